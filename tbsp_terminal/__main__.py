@@ -1,0 +1,3 @@
+from tbsp_terminal.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Private. Users' files: where they live, and how they are read and written."""

@@ -1,0 +1,89 @@
+"""An SQLite file with a format version, durable commits and one owner at a time."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from tbsp_terminal.market.errors import Failure
+
+
+class StorageError(Failure):
+    """Stored data cannot be opened, read or written. The message names the file and the cause."""
+
+
+class InUseError(StorageError):
+    """Another copy of the program owns the file."""
+
+
+class Database:
+    """`formats[n]` is the script that brings a file from format n to format n + 1."""
+
+    def __init__(
+        self, path: Path, formats: Sequence[str], *, reset: bool = False, shared: bool = False
+    ) -> None:
+        self.path = path
+        self._owner = None if shared else FileLock(f"{path}.lock", timeout=0, thread_local=False)
+        self._turn = threading.RLock()
+        self._sql: sqlite3.Connection | None = None
+        try:
+            self._open(formats, reset)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, formats: Sequence[str], reset: bool) -> None:
+        path = self.path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if self._owner is not None:
+                self._owner.acquire()
+            for suffix in ("-wal", "-shm", "") if reset else ():
+                Path(f"{path}{suffix}").unlink(missing_ok=True)
+            if not path.exists():
+                path.touch(mode=0o600)
+            self._sql = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+        except Timeout:
+            raise InUseError(
+                f"another copy of tbsp is using {path}: close that one first"
+            ) from None
+        except (OSError, sqlite3.Error) as error:
+            raise StorageError(f"cannot open {path}: {error}") from error
+        with self.reading() as sql:
+            (version,) = sql.execute("PRAGMA user_version").fetchone()
+            if version > len(formats):
+                raise StorageError(f"{path} is in format {version}, from a newer tbsp: upgrade")
+            sql.execute("PRAGMA journal_mode = WAL")
+            sql.execute("PRAGMA synchronous = FULL")
+            for number, script in enumerate(formats[version:], version + 1):
+                sql.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT")
+
+    def close(self) -> None:
+        with self._turn:
+            if self._sql is not None:
+                self._sql.close()
+                self._sql = None
+            if self._owner is not None:
+                self._owner.release()
+
+    def damaged(self, cause: str) -> StorageError:
+        return StorageError(f"{self.path} is damaged: {cause}")
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        with self._turn:
+            if self._sql is None:
+                raise StorageError(f"{self.path} is closed")
+            try:
+                yield self._sql
+            except sqlite3.Error as error:
+                raise StorageError(f"cannot use {self.path}: {error}") from error
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self.reading() as sql, sql:
+            sql.execute("BEGIN IMMEDIATE")
+            yield sql

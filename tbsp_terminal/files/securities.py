@@ -1,0 +1,120 @@
+"""The securities file."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+
+from stdnum import isin
+
+from tbsp_terminal.files.table import Row, read_decimal, read_flag, read_table, read_whole
+from tbsp_terminal.market.calendar import read_date
+from tbsp_terminal.market.checks import MIN_YIELD
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.text import plain, quoted
+from tbsp_terminal.market.units import MAX_PRICE
+
+BUNDLED = Path(__file__).with_name("data") / "securities.csv"
+MAX_SECURITIES = 5000
+_COUPONS_A_YEAR = {SecurityType.FIXED: 1, SecurityType.INDEXED: 1, SecurityType.FLOATING: 2}
+
+
+def read_securities(path: Path | None, rules: Rules) -> list[Security]:
+    """The securities in `path`, or the bundled ones. One bad row refuses the whole file."""
+    path = path or BUNDLED
+    securities: list[Security] = []
+    lines: dict[str, int] = {}
+    for row in read_table(path, ("series", "isin", "type", "maturity")):
+        security = _security(row)
+        _check(row, security, rules)
+        for code in (security.series, security.isin):
+            if lines.setdefault(code, row.line) != row.line:
+                raise row.error(f"{code} is already on line {lines[code]}")
+        if len(securities) == MAX_SECURITIES:
+            raise row.error(f"more than {MAX_SECURITIES} securities")
+        securities.append(security)
+    if not securities:
+        raise InputError(f"{path}: there are no securities under the header")
+    return securities
+
+
+def _security(row: Row) -> Security:
+    series = row.required("series", _read_series)
+    kind = row.required("type", _read_type)
+    cell = row.required if kind is SecurityType.FIXED else row.optional
+    face = row.optional("face", read_whole)
+    frequency = row.optional("frequency", read_whole)
+    usual_frequency = _COUPONS_A_YEAR.get(kind, 0)
+    index = row.optional("index", _read_words)
+    if index is None and kind is SecurityType.FLOATING:
+        index = ("polstr" if series.startswith("NZ") else "wibor",)
+    return Security(
+        series=series,
+        isin=row.required("isin", _read_isin),
+        type=kind,
+        maturity=row.required("maturity", read_date),
+        currency=row.optional("currency", str.upper) or "PLN",
+        face=(10_000 if kind is SecurityType.BILL else 1000) if face is None else face,
+        coupon=cell("coupon", _read_rate),
+        frequency=frequency if usual_frequency and frequency is not None else usual_frequency,
+        index=index[0] if index else "",
+        index_ratio=(
+            row.optional("index_ratio", read_decimal) if kind is SecurityType.INDEXED else None
+        ),
+        benchmark=row.optional("benchmark", read_flag) or False,
+        fixing=row.optional("fixing", read_flag) or False,
+        liquid=row.optional("liquid", read_flag) or False,
+        reference_price=row.optional("reference_price", read_decimal),
+        reference_date=row.optional("reference_date", read_date),
+        illustrative=row.optional("illustrative", _read_words) or (),
+        inferred=row.optional("inferred", _read_words) or (),
+    )
+
+
+def _check(row: Row, security: Security, rules: Rules) -> None:
+    sizes = rules.sizes.get(security.currency)
+    if sizes is None:
+        raise row.error(f"currency: {quoted(security.currency)} is not {' or '.join(rules.sizes)}")
+    if security.face <= 0 or sizes.step % security.face:
+        raise row.error(f"face: {security.face} does not divide the size step {sizes.step}")
+    if security.type not in _COUPONS_A_YEAR:
+        if security.coupon:
+            raise row.error(f"coupon: a {security.type} pays none")
+    elif security.frequency not in (1, 2, 4, 12):
+        raise row.error(f"frequency: {security.frequency} is not 1, 2, 4 or 12")
+    if security.index_ratio is not None and not 0 < security.index_ratio < 100:
+        raise row.error(f"index_ratio: {security.index_ratio} is not between 0 and 100")
+    price, lowest = security.reference_price, MIN_YIELD if security.is_bill else 0
+    if price is not None and not lowest < price < MAX_PRICE:
+        raise row.error(f"reference_price: {price} is not between {lowest} and {MAX_PRICE}")
+
+
+def _read_series(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{1,15}", text) or text.upper() == "ALL":
+        raise InputError(f"{quoted(text)} is not a series: use 2 to 16 letters and digits")
+    return text.upper()
+
+
+def _read_isin(text: str) -> str:
+    if not isin.is_valid(text):
+        raise InputError(f"{quoted(text)} is not a valid ISIN: check its twelve characters")
+    return str(isin.compact(text))
+
+
+def _read_type(text: str) -> SecurityType:
+    try:
+        return SecurityType(text.lower())
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not one of {', '.join(SecurityType)}") from None
+
+
+def _read_rate(text: str) -> Decimal:
+    rate = read_decimal(text.removesuffix("%").strip())
+    if not 0 <= rate < 100:
+        raise InputError(f"{quoted(text)} is not a rate from 0 to 100 percent")
+    return rate
+
+
+def _read_words(text: str) -> tuple[str, ...]:
+    return tuple(plain(text).lower().split())

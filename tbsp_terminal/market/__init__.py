@@ -1,0 +1,1 @@
+"""Private. The vocabulary: securities, calendar, arithmetic, rules, commands and events."""

@@ -1,0 +1,190 @@
+"""The checks of an order that need no book. The engine enforces them; a ticket previews them."""
+
+import re
+from datetime import date
+from decimal import Decimal
+
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.members import Member, Segment, ShortCodes
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.rules import Phase, Right, Rules, Sizes
+from tbsp_terminal.market.securities import Listing, Security, Status
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE, price_text, size_text
+
+MIN_YIELD = Decimal(-50)
+_NAME = re.compile(r"\w[\w.-]{0,23}")
+_DEEDS = {
+    Right.PROPOSE: "enter cash Proposals",
+    Right.APPLY: "send cash Applications",
+    Right.SUPERVISE: "supervise the market",
+}
+
+Terms = dict[Side, tuple[int, Decimal]]  # size and price of each side of a Proposal
+
+
+def check_right(rules: Rules, member: Member, right: Right) -> None:
+    rights = rules.rights[member.role]
+    if right not in rights:
+        instead = "use buy or sell" if Right.APPLY in rights else "ask a member that may"
+        raise Rejection("Art. 10", f"{member.role.full_name} cannot {_DEEDS[right]}: {instead}")
+    if right is Right.SUPERVISE:
+        return
+    if Segment.CASH not in member.segments:
+        raise Rejection("Art. 9", f"{member.code} is not in the cash segment: ask the operator")
+    if member.suspended:
+        raise Rejection(
+            "Art. 36.8", f"{member.code} is suspended: ask the operator to reinstate it"
+        )
+
+
+def check_hours(rules: Rules, day: date, phase: Phase, right: Right) -> None:
+    if phase.is_trading or (phase is Phase.PRE_MARKET and right is Right.PROPOSE):
+        return
+    if not rules.calendar.is_business_day(day):
+        following = rules.calendar.shift(day, 1)
+        raise Rejection("Annex F", f"{day} is not a trading day: the next is {following}")
+    orders, first = (
+        ("Proposals", Phase.PRE_MARKET)
+        if right is Right.PROPOSE
+        else ("Applications", Phase.PRELIMINARY)
+    )
+    hours = f"{rules.start_of(first):%H:%M} and {rules.start_of(Phase.CLOSED):%H:%M}"
+    state = "closed" if phase is Phase.CLOSED else "not yet trading"
+    raise Rejection("Annex E", f"the market is {state}: send {orders} between {hours}")
+
+
+def check_codes(member: Member, codes: ShortCodes | None) -> ShortCodes:
+    if codes is None:
+        raise Rejection(
+            "Art. 21e", "the order has no short codes: say who decided and who executed"
+        )
+    for code in (codes.decision, codes.execution):
+        if code not in member.person_codes and code not in member.algorithm_codes:
+            raise Rejection(
+                "Art. 21e", f"{code} is not a short code of {member.code}: use a registered one"
+            )
+    return codes
+
+
+def check_name(name: str) -> None:
+    if not _NAME.fullmatch(name) or re.fullmatch(r"all|[par][0-9]+", name, re.IGNORECASE):
+        raise Rejection(
+            "Art. 21e",
+            f"{quoted(name)} cannot name an order: use up to 24 letters and digits,"
+            " unlike 'all' or the venue's own ids (P1, A1, R1)",
+        )
+
+
+def check_listing(rules: Rules, listing: Listing) -> None:
+    if listing.status is Status.TRADING:
+        return
+    series = listing.security.series
+    if listing.halted_until is not None:
+        until = clock_text(listing.halted_until)
+        raise Rejection("Art. 21c", f"{series} is halted: try again at {until}")
+    if listing.status is Status.EXPIRED:
+        last = rules.last_trading_day(listing.security)
+        raise Rejection("Art. 19.3", f"{series} last traded on {last}: choose another security")
+    raise Rejection(
+        "Annex D",
+        f"{series} is suspended for want of interest data: ask the operator to list its rate",
+    )
+
+
+def check_size(sizes: Sizes, size: int, noun: str = "") -> None:
+    if size < sizes.minimum:
+        least = size_text(sizes.minimum)
+        raise Rejection("Annex C", f"{noun}{size_text(size)} is below the minimum: try {least}")
+    if size > MAX_SIZE:
+        raise Rejection("Art. 21b", f"the size is too large: send at most {size_text(MAX_SIZE)}")
+    if excess := size % sizes.step:
+        below, above = size_text(size - excess), size_text(size - excess + sizes.step)
+        raise Rejection(
+            "Annex C",
+            f"{noun}{size_text(size)} is not a multiple of {size_text(sizes.step)}:"
+            f" try {below} or {above}",
+        )
+
+
+def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
+    """The price as the book keeps it, with the decimals of the price step."""
+    lowest = MIN_YIELD if security.is_bill else 0
+    if not (price.is_finite() and lowest < price < MAX_PRICE):
+        raise Rejection("Art. 21e", f"the price is out of range: give {lowest} to {MAX_PRICE}")
+    step = rules.settings.price_step
+    if price % step:
+        below = (price / step).to_integral_value("ROUND_FLOOR") * step
+        raise Rejection(
+            "Art. 21e",
+            f"{price} is not a multiple of the price step {step}:"
+            f" try {price_text(below)} or {price_text(below + step)}",
+        )
+    return price.quantize(step) + 0  # adding zero drops the sign of -0.00
+
+
+def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
+    reference, settings = listing.reference_price, rules.settings
+    most = settings.bill_price_threshold if listing.security.is_bill else settings.price_threshold
+    if reference is not None and abs(price - reference) > most:
+        raise Rejection(
+            "Art. 21a",
+            f"{price} is more than {most} from the reference price {price_text(reference)}:"
+            f" try {price_text(reference - most)} to {price_text(reference + most)}",
+        )
+
+
+def check_application(rules: Rules, listing: Listing, size: int, price: Decimal) -> Decimal:
+    """The exclusion price as the book keeps it."""
+    check_listing(rules, listing)
+    sizes = rules.sizes[listing.security.currency]
+    if size != sizes.odd_lot:
+        check_size(sizes, size)
+    return check_price(rules, listing.security, price)
+
+
+def check_proposal(rules: Rules, listing: Listing, terms: Terms, show: int | None) -> Terms:
+    """The terms as the book keeps them."""
+    check_listing(rules, listing)
+    security, most = listing.security, rules.settings.volume_threshold
+    sizes = rules.sizes[security.currency]
+    kept: Terms = {}
+    for side, (size, price) in terms.items():
+        check_size(sizes, size)
+        if size > most:
+            raise Rejection(
+                "Art. 21b",
+                f"{size_text(size)} is above the volume threshold: try at most {size_text(most)}",
+            )
+        price = check_price(rules, security, price)
+        check_threshold(rules, listing, price)
+        kept[side] = size, price
+    if show is not None:
+        _check_show(sizes, show, max(size for size, _ in kept.values()))
+    if len(kept) == 2:
+        _check_spread(security, kept[Side.BUY][1], kept[Side.SELL][1])
+    return kept
+
+
+def _check_show(sizes: Sizes, show: int, size: int) -> None:
+    if size <= sizes.minimum:
+        raise Rejection(
+            "Art. 21.7",
+            f"only a Proposal above {size_text(sizes.minimum)} can hide size:"
+            " enlarge it or show it all",
+        )
+    check_size(sizes, show, "the shown ")
+    if show > size:
+        raise Rejection(
+            "Art. 21.6",
+            f"the shown {size_text(show)} is more than the whole: show at most {size_text(size)}",
+        )
+
+
+def _check_spread(security: Security, bid: Decimal, offer: Decimal) -> None:
+    if bid <= offer if security.is_bill else bid >= offer:
+        advice = "a bill is quoted in yield, so bid above" if security.is_bill else "bid below"
+        raise Rejection(
+            "Art. 22", f"the bid {bid} would meet its own offer {offer}: {advice} the offer"
+        )

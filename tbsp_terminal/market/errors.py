@@ -1,0 +1,18 @@
+"""The ways of saying no."""
+
+
+class InputError(ValueError):
+    """Something that a user typed or supplied cannot be read. The message names the cause."""
+
+
+class Failure(Exception):
+    """Something went wrong that is no fault of the input. The message is fit for a user."""
+
+
+class Rejection(Exception):
+    """The market's rules forbid a command. The reason says what to do instead."""
+
+    def __init__(self, rule: str, reason: str) -> None:
+        super().__init__(f"{reason} ({rule})")
+        self.rule = rule
+        self.reason = reason

@@ -1,0 +1,127 @@
+"""What happens on the market. Events are the journal's facts: their tags and fields are stored.
+
+An event carries the whole new state of the thing it is about. So the market is restored by
+reading events, and no command is ever decided twice.
+"""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.market.members import Member
+from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
+from tbsp_terminal.market.rules import Phase
+from tbsp_terminal.market.securities import Listing
+
+
+class _Event(Struct, frozen=True, tag=True):
+    pass
+
+
+class DayStarted(_Event, frozen=True):
+    day: date
+    settlement_date: date
+
+
+class PhaseChanged(_Event, frozen=True):
+    at: datetime
+    phase: Phase
+
+
+class MemberChanged(_Event, frozen=True):
+    member: Member
+
+
+class ListingChanged(_Event, frozen=True):
+    listing: Listing
+
+
+class Delisted(_Event, frozen=True):
+    series: str
+
+
+class Place(Struct, frozen=True):
+    """What only the book knows of a leg."""
+
+    rank: int  # the lower, the earlier in the queue at its price
+    turnover: Decimal  # price times size of its fills
+
+
+class ProposalChanged(_Event, frozen=True):
+    proposal: Proposal
+    bid_place: Place | None
+    offer_place: Place | None
+
+
+class Traded(_Event, frozen=True):
+    trade: Trade
+
+
+class Lapsed(_Event, frozen=True):
+    """What was left of an Application found nothing to trade with."""
+
+    applicant: Party
+    series: str
+    side: Side
+    reason: str
+
+
+class RequestOpened(_Event, frozen=True):
+    request: Request
+    applicant: Party
+    maker: str
+    proposal_id: str
+
+
+class RequestClosed(_Event, frozen=True):
+    request_id: str
+    applicant: str
+    maker: str
+
+
+class Notice(_Event, frozen=True):
+    at: datetime
+    text: str
+    member: str | None = None  # None for everyone
+
+
+class Accepted(_Event, frozen=True):
+    """The last event of a command that was carried out."""
+
+    command_id: str
+    order_id: str = ""  # of the Proposal, Application or request
+    count: int = 0  # Proposals suspended or resumed
+
+
+class Rejected(_Event, frozen=True):
+    """The only event of a command that changed nothing."""
+
+    command_id: str
+    rule: str
+    reason: str
+
+
+class Numbered(_Event, frozen=True):
+    """Stands in a snapshot, so that no order id is given out twice."""
+
+    last_order: int
+
+
+Answer = Accepted | Rejected
+Event = (
+    DayStarted
+    | PhaseChanged
+    | MemberChanged
+    | ListingChanged
+    | Delisted
+    | ProposalChanged
+    | Traded
+    | Lapsed
+    | RequestOpened
+    | RequestClosed
+    | Notice
+    | Accepted
+    | Rejected
+    | Numbered
+)

@@ -1,0 +1,64 @@
+"""Participants, their traders and their short codes."""
+
+import re
+from enum import StrEnum
+
+from msgspec import Struct
+
+CLEARING_HOUSE = "KDPW_CCP"
+MEMBER_CODE = re.compile(r"[A-Z][A-Z0-9_-]{0,15}")
+
+
+class Role(StrEnum):
+    MAKER = "maker"
+    TAKER = "taker"
+    INVESTOR = "investor"
+    PUBLIC = "public"
+    OPERATOR = "operator"
+
+    @property
+    def full_name(self) -> str:
+        return _FULL_NAMES[self]
+
+
+_FULL_NAMES = {
+    Role.MAKER: "a Market Maker",
+    Role.TAKER: "a Market Taker",
+    Role.INVESTOR: "an Institutional Investor",
+    Role.PUBLIC: "a Public Investor",
+    Role.OPERATOR: "the operator",
+}
+
+
+class Segment(StrEnum):
+    CASH = "cash"
+    REPO = "repo"
+    INSTITUTIONAL = "institutional"
+
+
+class ShortCodes(Struct, frozen=True):
+    """Who decided on an order and who executed it: a person or an algorithm (Art. 21e.1)."""
+
+    decision: int
+    execution: int
+
+
+class Member(Struct, frozen=True):
+    code: str
+    role: Role
+    name: str = ""
+    segments: tuple[Segment, ...] = tuple(Segment)
+    person_codes: tuple[int, ...] = ()
+    algorithm_codes: tuple[int, ...] = ()
+    suspended: bool = False
+
+
+class Trader(Struct, frozen=True, cache_hash=True):
+    """Whoever sends a command: one login of one member."""
+
+    member: str
+    name: str
+
+
+OPERATOR = Member("OPERATOR", Role.OPERATOR, "The operator")
+VENUE = Trader(OPERATOR.code, "venue")  # the venue acting for the operator, with no person behind

@@ -1,0 +1,124 @@
+"""An edition of the Market Rules, as data. The editions themselves are in `editions/`."""
+
+from datetime import date, time
+from decimal import Decimal
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+from dateutil.relativedelta import relativedelta
+from msgspec import Meta, Struct
+
+from tbsp_terminal.market.calendar import Calendar
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.text import quoted
+
+_EDITIONS = Path(__file__).with_name("editions")
+_Positive = Annotated[int, Meta(gt=0)]
+
+
+class Phase(StrEnum):
+    PRE_MARKET = "pre-market"
+    PRELIMINARY = "preliminary"
+    OPEN = "open"
+    CLOSED = "closed"
+
+    @property
+    def is_trading(self) -> bool:
+        """The Best Page shows and Applications trade (Annex E)."""
+        return self is Phase.OPEN or self is Phase.PRELIMINARY
+
+
+class Right(StrEnum):
+    PROPOSE = "propose"
+    APPLY = "apply"
+    SUPERVISE = "supervise"
+
+
+class PhaseStart(Struct, frozen=True):
+    phase: Phase
+    starts: time
+
+
+class Sizes(Struct, frozen=True):
+    step: int
+    minimum: int
+    odd_lot: int | None = None
+
+
+class Bucket(Struct, frozen=True):
+    name: str
+    up_to_months: int | None = None
+    max_spread: Decimal | None = None
+
+
+class Settings(Struct, frozen=True, forbid_unknown_fields=True):
+    """What the rulebook leaves to the operator."""
+
+    price_step: Decimal
+    price_threshold: Decimal
+    bill_price_threshold: Decimal
+    volume_threshold: _Positive
+    breaker_percent: Decimal
+    bill_breaker_points: Decimal
+    halt_s: _Positive
+    odd_lot_s: _Positive
+    max_proposals: _Positive
+    max_requests: _Positive
+
+    def __post_init__(self) -> None:
+        for name, value in msgspec.structs.asdict(self).items():
+            if isinstance(value, Decimal) and not (value.is_finite() and value > 0):
+                raise ValueError(f"{name} must be above zero")
+
+
+class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it can key a cache
+    name: str
+    calendar: Calendar
+    timetable: tuple[PhaseStart, ...]
+    rights: dict[Role, frozenset[Right]]
+    sizes: dict[str, Sizes]
+    buckets: tuple[Bucket, ...]
+    settlement_days: int
+    record_days: int
+    record_days_by_index: dict[str, int]
+    bond_last_trading_days: int
+    bill_last_trading_days: int
+    statistics_window_s: int
+    settings: Settings
+
+    def start_of(self, phase: Phase) -> time:
+        return next(entry.starts for entry in self.timetable if entry.phase is phase)
+
+    def settlement_date(self, day: date) -> date:
+        return self.calendar.shift(day, self.settlement_days)
+
+    def record_date(self, security: Security, period_end: date) -> date:
+        days = self.record_days_by_index.get(security.index, self.record_days)
+        return self.calendar.shift(period_end, -days)
+
+    def last_trading_day(self, security: Security) -> date:
+        if security.is_bill:
+            return self.calendar.shift(security.maturity, -self.bill_last_trading_days)
+        redemption_record = self.record_date(security, security.maturity)
+        return self.calendar.shift(redemption_record, -self.bond_last_trading_days)
+
+    def bucket(self, security: Security, day: date) -> Bucket:
+        return next(
+            bucket
+            for bucket in self.buckets
+            if bucket.up_to_months is None
+            or security.maturity <= day + relativedelta(months=bucket.up_to_months)
+        )
+
+
+@cache
+def edition(name: str = "latest") -> Rules:
+    held = {path.stem: path for path in _EDITIONS.glob("*.toml")}
+    if name not in held:
+        raise InputError(f"this version has no rules {quoted(name)}: use {' or '.join(held)}")
+    return msgspec.toml.decode(held[name].read_bytes(), type=Rules)

@@ -1,0 +1,159 @@
+"""Bond arithmetic, in decimals throughout. `docs/rules.md` gives the formulas."""
+
+from calendar import isleap
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from dateutil.relativedelta import relativedelta
+
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.units import rounded
+
+_BILL_YEAR_DAYS = 360
+_YEAR_DAYS = 365
+_BASIS_POINT = Decimal("0.0001")
+_TOLERANCE = Decimal("1e-18")
+_MAX_ITERATIONS = 500
+_MAX_YIELD = 1_000_000
+
+
+class Valuation:
+    """One security, settled on one day. Prices and yields are in percent."""
+
+    def __init__(self, security: Security, settlement: date, rules: Rules) -> None:
+        if settlement >= security.maturity:
+            raise InputError(
+                f"{security.series} matures on {security.maturity}: settle before that day"
+            )
+        if security.lacks_interest_data:
+            raise InputError(f"{security.series} has no coupon rate or index ratio: list one")
+        self.security = security
+        self.settlement = settlement
+        self.accrued = Decimal("0.00")  # per bond
+        self.record_date: date | None = None  # the next one
+        self.flows: dict[int, Decimal] = {}  # per bond, by days from settlement
+        self._ratio = security.index_ratio or Decimal(1)
+        self._days = (security.maturity - settlement).days
+        if security.frequency:
+            self._add_coupons(rules)
+        elif not security.is_bill:
+            record_date = rules.record_date(security, security.maturity)
+            self.record_date = record_date if record_date >= settlement else None
+        self.flows[self._days] = self.flows.get(self._days, Decimal(0)) + security.face
+        self._simple_year_days = self._simple_year()
+
+    def _add_coupons(self, rules: Rules) -> None:
+        security, settlement = self.security, self.settlement
+        coupon = security.face * (security.coupon or Decimal(0)) / 100 / security.frequency
+        ends: list[date] = []
+        start = security.maturity
+        while start > settlement:
+            ends.insert(0, start)
+            start = security.maturity - relativedelta(months=12 // security.frequency * len(ends))
+        if settlement > rules.record_date(security, ends[0]):
+            del ends[0]  # the seller keeps this coupon, so the buyer pays no interest
+        else:
+            earned = coupon * self._ratio * (settlement - start).days
+            self.accrued = rounded(earned / (ends[0] - start).days)
+        self.record_date = rules.record_date(security, ends[0]) if ends else None
+        self.flows = {(end - settlement).days: coupon for end in ends if coupon}
+
+    def _simple_year(self) -> int | None:
+        """The length of the year where the yield is simple, or None where it compounds."""
+        maturity = self.security.maturity
+        if self.security.is_bill:
+            return _BILL_YEAR_DAYS
+        if len(self.flows) == 1 and maturity <= self.settlement + relativedelta(years=1):
+            return 366 if isleap(maturity.year) else _YEAR_DAYS
+        return None
+
+    @property
+    def has_yield(self) -> bool:
+        """Floating and indexed bonds have none: their cash flows are not known."""
+        return self.security.type not in (SecurityType.FLOATING, SecurityType.INDEXED)
+
+    def amount(self, price: Decimal, nominal: int) -> Decimal:
+        """What the buyer pays."""
+        return rounded(self._cost(price) * nominal / self.security.face)
+
+    def yield_at(self, price: Decimal) -> Decimal | None:
+        if not self.has_yield:
+            return None
+        if self.security.is_bill:
+            return price
+        cost = self._cost(price)
+        if self._simple_year_days:
+            return (self.flows[self._days] / cost - 1) * self._simple_year_days / self._days * 100
+        return (self._daily_discount(cost) ** -_YEAR_DAYS - 1) * 100
+
+    def price_at(self, yield_: Decimal) -> Decimal:
+        """The clean price, unrounded."""
+        if not self.has_yield:
+            raise InputError(f"{self.security.series} has no yield: give a price")
+        if self.security.is_bill:
+            return yield_
+        if self._simple_year_days:
+            cost = self.flows[self._days] / self._growth(yield_, self._simple_year_days)
+        else:
+            discount = (-(1 + yield_ / 100).ln() / _YEAR_DAYS).exp()
+            cost, _ = self._discounted(discount)
+        return (cost - self.accrued) * 100 / self.security.face
+
+    def duration(self, price: Decimal) -> Decimal | None:
+        """Modified duration, in years."""
+        yield_ = self.yield_at(price)
+        if yield_ is None:
+            return None
+        if year_days := self._simple_year_days:
+            return Decimal(self._days) / year_days / self._growth(yield_, year_days)
+        discount = self._daily_discount(self._cost(price))
+        value, weighted = self._discounted(discount)
+        return weighted / value / _YEAR_DAYS * discount**_YEAR_DAYS
+
+    def basis_point_value(self, price: Decimal, nominal: int) -> Decimal | None:
+        """What `nominal` gains when the yield falls by one basis point."""
+        duration = self.duration(price)
+        return None if duration is None else self.amount(price, nominal) * duration * _BASIS_POINT
+
+    def _cost(self, price: Decimal) -> Decimal:
+        """Of one bond or bill, with its interest."""
+        face = self.security.face
+        if self.security.is_bill:
+            return rounded(face / self._growth(price, _BILL_YEAR_DAYS))
+        return price / 100 * face * self._ratio + self.accrued
+
+    def _growth(self, yield_: Decimal, year_days: int) -> Decimal:
+        return 1 + yield_ / 100 * self._days / year_days
+
+    def _discounted(self, discount: Decimal) -> tuple[Decimal, Decimal]:
+        """The flows' present value, and the same weighted by their days."""
+        value = weighted = Decimal(0)
+        for days, flow in self.flows.items():
+            present = flow * discount**days
+            value += present
+            weighted += present * days
+        return value, weighted
+
+    def _daily_discount(self, cost: Decimal) -> Decimal:
+        """Newton's method on the one-day factor, whose powers are whole and so are cheap."""
+        discount = Decimal(1)
+        for _ in range(_MAX_ITERATIONS):
+            value, weighted = self._discounted(discount)
+            step = (value - cost) * discount / weighted
+            discount -= step
+            if abs(step) < _TOLERANCE:
+                return discount
+        raise InputError(f"no yield of {self.security.series} fits that price")
+
+
+valuation = lru_cache(maxsize=2048)(Valuation)
+
+
+@lru_cache(maxsize=16_384)
+def quoted_yield(value: Valuation, price: Decimal) -> Decimal | None:
+    """The yield to six decimals. None also where a price gives one too large to mean anything."""
+    yield_ = value.yield_at(price)
+    return None if yield_ is None or abs(yield_) > _MAX_YIELD else rounded(yield_, 6)

@@ -1,0 +1,139 @@
+"""What a member is told (Art. 31). No view has a field for what its reader may not know."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.market.events import (
+    Accepted,
+    DayStarted,
+    Delisted,
+    Lapsed,
+    ListingChanged,
+    Notice,
+    PhaseChanged,
+    Rejected,
+)
+from tbsp_terminal.market.members import Member, Role, ShortCodes, Trader
+from tbsp_terminal.market.records import Contract, Party, Proposal, Request, Side
+from tbsp_terminal.market.rules import Rules
+
+DEPTH_LEVELS = 10
+RECENT_TRADES = 10
+
+
+class Login(Struct, frozen=True):
+    trader: Trader
+    codes: ShortCodes | None  # for orders that name none
+
+
+class Welcome(Struct, frozen=True):
+    """Starts a full picture of the market, which replaces any earlier one."""
+
+    login: Login
+    rules: Rules
+
+
+class Clock(Struct, frozen=True):
+    now: datetime
+
+
+class Level(Struct, frozen=True):
+    price: Decimal
+    size: int  # shown size only
+    proposals: int
+
+
+class Depth(Struct, frozen=True):
+    series: str
+    bids: tuple[Level, ...] = ()
+    offers: tuple[Level, ...] = ()
+
+    def levels(self, side: Side) -> tuple[Level, ...]:
+        return self.bids if side is Side.BUY else self.offers
+
+    def best(self, side: Side) -> Level | None:
+        levels = self.levels(side)
+        return levels[0] if levels else None
+
+
+class Print(Struct, frozen=True):
+    """A trade as the whole market sees it."""
+
+    at: datetime
+    price: Decimal
+    size: int
+    aggressor: Side
+
+
+class Summary(Struct, frozen=True):
+    low: Decimal
+    high: Decimal
+    average: Decimal  # weighted by volume
+    volume: int
+    trades: int
+
+
+class Statistics(Struct, frozen=True):
+    series: str
+    prints: tuple[Print, ...] = ()  # newest first
+    day: Summary | None = None
+    recent: Summary | None = None  # the last two hours
+
+
+class Participant(Struct, frozen=True):
+    """A line of the members list (Art. 31.4)."""
+
+    code: str
+    name: str
+    role: Role
+
+
+class OwnMember(Struct, frozen=True):
+    member: Member
+
+
+class OwnTrade(Struct, frozen=True):
+    contract: Contract
+    side: Side
+    party: Party
+    counterparty: str
+
+
+class OwnRequest(Struct, frozen=True):
+    request: Request
+    incoming: bool  # it waits for my answer; otherwise I wait for theirs
+
+
+class RequestGone(Struct, frozen=True):
+    request_id: str
+
+
+class Stopped(Struct, frozen=True):
+    """The venue can no longer record what happens, so it deals no more."""
+
+    reason: str
+
+
+View = (
+    Welcome
+    | Clock
+    | DayStarted
+    | PhaseChanged
+    | Participant
+    | OwnMember
+    | ListingChanged
+    | Delisted
+    | Depth
+    | Statistics
+    | Proposal
+    | OwnTrade
+    | Lapsed
+    | OwnRequest
+    | RequestGone
+    | Notice
+    | Accepted
+    | Rejected
+    | Stopped
+)

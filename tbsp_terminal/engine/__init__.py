@@ -1,0 +1,1 @@
+"""Private. The rules: state, a command and a time give events."""

@@ -1,0 +1,45 @@
+"""Applications: they trade at once, and what is left lapses (Art. 25)."""
+
+from tbsp_terminal.engine.book import Entry, WorkingOrder
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.odd_lots import OddLots
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.checks import check_application, check_codes, check_name
+from tbsp_terminal.market.commands import Apply
+from tbsp_terminal.market.events import Accepted, Lapsed
+from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.rules import Right
+
+
+class Applications:
+    def __init__(self, state: State, matcher: Matcher, odd_lots: OddLots) -> None:
+        self._state = state
+        self._matcher = matcher
+        self._odd_lots = odd_lots
+
+    def apply(self, trader: Trader, command: Apply) -> Accepted:
+        state = self._state
+        member = state.members[trader.member]
+        state.check_may(member, Right.APPLY)
+        listing = state.listing(command.security)
+        codes = check_codes(member, command.codes)
+        price = check_application(state.rules, listing, command.size, command.price)
+        if command.name:
+            check_name(command.name)
+        series = listing.security.series
+        is_odd_lot = command.size == state.rules.sizes[listing.security.currency].odd_lot
+        if is_odd_lot:
+            self._odd_lots.check_has_room(member.code)
+
+        order_id = state.new_id("R" if is_odd_lot else "A")
+        order = WorkingOrder(order_id, series, trader, command.id, codes)
+        entry = Entry(order, command.side, price, command.size)
+        if is_odd_lot and (resting := self._matcher.book(series).first_against(entry)):
+            self._odd_lots.ask(entry, resting)
+        else:
+            halted = self._matcher.sweep(entry)
+            if entry.left:
+                nothing = "nothing more" if entry.filled else "nothing"
+                reason = "its trade set off a halt" if halted else f"{nothing} at {price} or better"
+                state.events.append(Lapsed(entry.party(), series, entry.side, reason))
+        return Accepted(command.id, order_id)

@@ -1,0 +1,177 @@
+"""One security's book: two queues in order of price, then time (Art. 25.2)."""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterator
+from decimal import Decimal
+
+from tbsp_terminal.market.events import Place, ProposalChanged
+from tbsp_terminal.market.members import ShortCodes, Trader
+from tbsp_terminal.market.records import Leg, Party, Proposal, ProposalStatus, Side
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.units import rounded
+from tbsp_terminal.market.views import DEPTH_LEVELS, Depth, Level
+
+
+class WorkingOrder:
+    """A Proposal while it stands, or an Application while it trades."""
+
+    __slots__ = (
+        "codes",
+        "command_id",
+        "entries",
+        "id",
+        "name",
+        "series",
+        "show",
+        "status",
+        "trader",
+    )
+
+    def __init__(
+        self, order_id: str, series: str, trader: Trader, command_id: str, codes: ShortCodes
+    ) -> None:
+        self.id = order_id
+        self.series = series
+        self.trader = trader
+        self.command_id = command_id
+        self.codes = codes
+        self.name = ""
+        self.show: int | None = None
+        self.status = ProposalStatus.LIVE
+        self.entries: dict[Side, Entry] = {}
+
+    def changed(self) -> ProposalChanged:
+        bid, offer = self.entries.get(Side.BUY), self.entries.get(Side.SELL)
+        proposal = Proposal(
+            self.id,
+            self.trader.member,
+            self.trader.name,
+            self.command_id,
+            self.codes,
+            self.series,
+            self.status,
+            Leg(bid.price, bid.left, bid.filled) if bid else None,
+            Leg(offer.price, offer.left, offer.filled) if offer else None,
+            self.show,
+            self.name,
+        )
+        return ProposalChanged(
+            proposal,
+            Place(bid.rank, bid.turnover) if bid else None,
+            Place(offer.rank, offer.turnover) if offer else None,
+        )
+
+    @classmethod
+    def restored(cls, event: ProposalChanged) -> "WorkingOrder":
+        proposal = event.proposal
+        trader = Trader(proposal.member, proposal.trader)
+        order = cls(proposal.id, proposal.series, trader, proposal.command_id, proposal.codes)
+        order.name, order.show, order.status = proposal.name, proposal.show, proposal.status
+        for side, place in ((Side.BUY, event.bid_place), (Side.SELL, event.offer_place)):
+            leg = proposal.leg(side)
+            if leg and place:
+                entry = Entry(order, side, leg.price, leg.left)
+                entry.filled, entry.turnover, entry.rank = leg.filled, place.turnover, place.rank
+        return order
+
+
+class Entry:
+    """One side of a working order. Its rank is zero while it is in no queue."""
+
+    __slots__ = ("filled", "left", "order", "price", "rank", "side", "turnover")
+
+    def __init__(self, order: WorkingOrder, side: Side, price: Decimal, size: int) -> None:
+        self.order = order
+        self.side = side
+        self.price = price
+        self.left = size
+        self.filled = 0
+        self.turnover = Decimal(0)
+        self.rank = 0
+        order.entries[side] = self
+
+    @property
+    def shown(self) -> int:
+        """The shown part is topped up after every fill, so it follows from what is left."""
+        show = self.order.show
+        return self.left if show is None else min(show, self.left)
+
+    def fill(self, size: int, price: Decimal) -> None:
+        self.left -= size
+        self.filled += size
+        self.turnover += price * size
+
+    def party(self) -> Party:
+        order = self.order
+        average = rounded(self.turnover / self.filled, 6) if self.filled else Decimal(0)
+        return Party(
+            order.trader.member,
+            order.trader.name,
+            order.codes,
+            order.id,
+            order.command_id,
+            self.left,
+            self.filled,
+            average,
+        )
+
+
+class Queue:
+    """One side of a book, best first."""
+
+    def __init__(self, highest_first: bool) -> None:
+        self._sign = -1 if highest_first else 1
+        self._places: list[tuple[Decimal, int, Entry]] = []
+
+    def __iter__(self) -> Iterator[Entry]:
+        return (entry for _, _, entry in self._places)
+
+    def add(self, entry: Entry) -> None:
+        insort(self._places, (entry.price * self._sign, entry.rank, entry))
+
+    def remove(self, entry: Entry) -> None:
+        del self._places[bisect_left(self._places, (entry.price * self._sign, entry.rank))]
+
+    def within(self, limit: Decimal) -> Iterator[Entry]:
+        """The entries that an opposite order reaches, up to and including its `limit`."""
+        worst = limit * self._sign
+        for key, _, entry in self._places:
+            if key > worst:
+                return
+            yield entry
+
+    def levels(self) -> tuple[Level, ...]:
+        levels: list[Level] = []
+        for _, _, entry in self._places:
+            if levels and levels[-1].price == entry.price:
+                level = levels[-1]
+                levels[-1] = Level(level.price, level.size + entry.shown, level.proposals + 1)
+            elif len(levels) == DEPTH_LEVELS:
+                break
+            else:
+                levels.append(Level(entry.price, entry.shown, 1))
+        return tuple(levels)
+
+
+class Book:
+    def __init__(self, security: Security) -> None:
+        self.series = security.series
+        self.queues = {
+            Side.BUY: Queue(highest_first=not security.is_bill),
+            Side.SELL: Queue(highest_first=security.is_bill),
+        }
+
+    def first_against(self, entry: Entry) -> Entry | None:
+        """The best entry that `entry` can trade with. It passes over its sender's own."""
+        member = entry.order.trader.member
+        for resting in self.queues[entry.side.opposite].within(entry.price):
+            if resting.order.trader.member != member:
+                return resting
+        return None
+
+    def is_crossed(self) -> bool:
+        bid = next(iter(self.queues[Side.BUY]), None)
+        return bid is not None and any(self.queues[Side.SELL].within(bid.price))
+
+    def depth(self) -> Depth:
+        return Depth(self.series, self.queues[Side.BUY].levels(), self.queues[Side.SELL].levels())

@@ -1,0 +1,54 @@
+"""Circuit breakers (Art. 21c)."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+
+from tbsp_terminal.engine.state import State, Timer
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.securities import Listing, Status
+from tbsp_terminal.market.units import price_text
+
+
+class Breakers:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.on_reopen: list[Callable[[str], None]] = []
+        state.on_timer[Timer.HALT] = self._reopen
+
+    def test(self, series: str, price: Decimal) -> bool:
+        """Halt the security if a trade at `price` is too far out. Says whether it did."""
+        state = self._state
+        listing, settings = state.listings[series], state.rules.settings
+        reference = listing.reference_price
+        if reference is None:
+            return False
+        if listing.security.is_bill:
+            most = settings.bill_breaker_points
+        else:
+            most = reference * settings.breaker_percent / 100
+        if abs(price - reference) <= most:
+            return False
+        until = state.now + timedelta(seconds=settings.halt_s)
+        halted = Listing(listing.security, Status.HALTED, price, until)
+        state.set_listing(halted)
+        self.restore(halted)
+        state.notify(
+            f"{series} is halted until {clock_text(until)}: it traded at {price},"
+            f" too far from its reference price {price_text(reference)} (Art. 21c)"
+        )
+        return True
+
+    def restore(self, listing: Listing) -> None:
+        if listing.halted_until is not None:
+            self._state.set_timer(listing.halted_until, Timer.HALT, listing.security.series)
+
+    def _reopen(self, series: str) -> None:
+        state = self._state
+        listing = state.listings.get(series)
+        if listing is None or listing.halted_until is None or listing.halted_until > state.now:
+            return
+        state.set_listing(Listing(listing.security, Status.TRADING, listing.reference_price))
+        state.notify(f"The halt in {series} has ended")
+        for listener in self.on_reopen:
+            listener(series)

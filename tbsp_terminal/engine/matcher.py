@@ -1,0 +1,153 @@
+"""Keeps the cash books and matches orders in them (Art. 24, 25). Its callers check the orders."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from tbsp_terminal.engine.book import Book, Entry, WorkingOrder
+from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.engine.trades import Trades
+from tbsp_terminal.market.events import ProposalChanged
+from tbsp_terminal.market.records import ProposalStatus, Side
+from tbsp_terminal.market.rules import Phase
+from tbsp_terminal.market.securities import Status
+
+
+class Matcher:
+    def __init__(self, state: State, trades: Trades, breakers: Breakers) -> None:
+        self._state = state
+        self._trades = trades
+        self._breakers = breakers
+        self._books: dict[str, Book] = {}
+        self._last_rank = 0
+        self.proposals: defaultdict[str, dict[str, WorkingOrder]] = defaultdict(dict)  # by member
+        self.quotes: dict[tuple[str, str], WorkingOrder] = {}  # by member and series
+        self.moved: set[str] = set()  # series whose depth may have changed
+        self.on_change: list[Callable[[WorkingOrder], None]] = []
+
+    def book(self, series: str) -> Book:
+        if series not in self._books:
+            self._books[series] = Book(self._state.listings[series].security)
+        return self._books[series]
+
+    def forget(self, series: str) -> None:
+        self._books.pop(series, None)
+
+    def all_proposals(self) -> list[WorkingOrder]:
+        """Oldest first."""
+        orders = [order for own in self.proposals.values() for order in own.values()]
+        return sorted(orders, key=lambda order: int(order.id[1:]))
+
+    def enter(self, order: WorkingOrder) -> None:
+        """Trade whichever sides of a Proposal are in no queue, and queue what remains of them."""
+        if order.status is ProposalStatus.LIVE:
+            self._arrive([e for e in order.entries.values() if e.left and not e.rank])
+        self.publish(order)
+
+    def take_out(self, order: WorkingOrder, status: ProposalStatus) -> None:
+        for entry in order.entries.values():
+            self.dequeue(entry)
+        order.status = status
+        self.publish(order)
+
+    def sweep(self, incoming: Entry) -> bool:
+        """Trade `incoming` up to its price. Says whether a circuit breaker cut it short."""
+        book = self.book(incoming.order.series)
+        while incoming.left and (resting := book.first_against(incoming)):
+            if self.fill(incoming, resting):
+                return True
+        return False
+
+    def fill(self, incoming: Entry, resting: Entry) -> bool:
+        """One trade, at the resting price. Says whether it halted the security."""
+        size, price = min(incoming.left, resting.shown), resting.price
+        had_hidden_size = resting.left > resting.shown
+        incoming.fill(size, price)
+        resting.fill(size, price)
+        self._trades.conclude(incoming, resting, size)
+        if not resting.left:
+            self.dequeue(resting)
+        elif had_hidden_size:  # topped up, and so sent to the back (Art. 24.4)
+            self.dequeue(resting)
+            self._enqueue(resting)
+        self.publish(resting.order)
+        return self._breakers.test(resting.order.series, price)
+
+    def uncross(self, series: str) -> None:
+        """Put Proposals that waited for the open through the book, as if they arrived now."""
+        book = self.book(series)
+        if not self._matches_proposals(series) or not book.is_crossed():
+            return
+        waiting = sorted((e for queue in book.queues.values() for e in queue), key=lambda e: e.rank)
+        for entry in waiting:
+            self.dequeue(entry)
+        for entry in waiting:
+            if entry.order.status is ProposalStatus.LIVE:
+                self._arrive([entry])
+                self.publish(entry.order)
+
+    def dequeue(self, entry: Entry) -> None:
+        if entry.rank:
+            self.book(entry.order.series).queues[entry.side].remove(entry)
+            entry.rank = 0
+
+    def publish(self, order: WorkingOrder) -> None:
+        if not any(entry.left for entry in order.entries.values()):
+            order.status = ProposalStatus.FILLED
+        self._file(order)
+        self._state.events.append(order.changed())
+        for listener in self.on_change:
+            listener(order)
+
+    def restore(self, event: ProposalChanged) -> None:
+        order = WorkingOrder.restored(event)
+        if earlier := self.proposals[order.trader.member].get(order.id):
+            for entry in earlier.entries.values():
+                self.dequeue(entry)
+        for entry in order.entries.values():
+            if entry.rank:
+                self.book(order.series).queues[entry.side].add(entry)
+                self._last_rank = max(self._last_rank, entry.rank)
+        self._file(order)
+
+    def _matches_proposals(self, series: str) -> bool:
+        state = self._state
+        return state.phase is Phase.OPEN and state.listings[series].status is Status.TRADING
+
+    def _arrive(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            order = entry.order
+            if self._matches_proposals(order.series) and self.sweep(entry):
+                self._cut_short(order)
+                return
+            if entry.left:
+                self._enqueue(entry)
+
+    def _cut_short(self, order: WorkingOrder) -> None:
+        for side in Side:
+            if (entry := order.entries.get(side)) and entry.left:
+                self.dequeue(entry)
+                order.status = ProposalStatus.LAPSED
+        if order.status is ProposalStatus.LAPSED:
+            self._state.notify(
+                f"The rest of {order.id} in {order.series} lapsed: its trade set off a halt",
+                order.trader.member,
+            )
+
+    def _enqueue(self, entry: Entry) -> None:
+        self._last_rank += 1
+        entry.rank = self._last_rank
+        self.book(entry.order.series).queues[entry.side].add(entry)
+
+    def _file(self, order: WorkingOrder) -> None:
+        member = order.trader.member
+        is_double = len(order.entries) == 2
+        self.moved.add(order.series)
+        if order.status.is_final:
+            self.proposals[member].pop(order.id, None)
+            if is_double:
+                self.quotes.pop((member, order.series), None)
+        else:
+            self.proposals[member][order.id] = order
+            if is_double:
+                self.quotes[member, order.series] = order

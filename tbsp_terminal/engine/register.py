@@ -1,0 +1,103 @@
+"""The operator's lists of members and securities (Art. 18, 19, 31.4)."""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.odd_lots import OddLots
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.checks import check_right
+from tbsp_terminal.market.commands import Admit, Announce, ListSecurity
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted, Delisted, MemberChanged
+from tbsp_terminal.market.members import (
+    CLEARING_HOUSE,
+    MEMBER_CODE,
+    OPERATOR,
+    Member,
+    Role,
+    Trader,
+)
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.securities import Listing, Security, Status
+from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
+
+
+class Register:
+    def __init__(self, state: State, matcher: Matcher, odd_lots: OddLots) -> None:
+        self._state = state
+        self._matcher = matcher
+        self._odd_lots = odd_lots
+
+    def admit(self, trader: Trader, command: Admit) -> Accepted:
+        self._check_is_operator(trader)
+        member = replace(command.member, name=plain(command.member.name[:MAX_TEXT_CHARS]))
+        reserved = member.code in (OPERATOR.code, CLEARING_HOUSE) or member.role is Role.OPERATOR
+        if reserved or not MEMBER_CODE.fullmatch(member.code):
+            raise Rejection(
+                "Art. 7",
+                f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
+                " give a member's role and a code of up to 16 capitals and digits",
+            )
+        self._state.members[member.code] = member
+        self._state.events.append(MemberChanged(member))
+        if not self._may(member, Right.PROPOSE):
+            for order in list(self._matcher.proposals[member.code].values()):
+                self._matcher.take_out(order, ProposalStatus.WITHDRAWN)
+        if not self._may(member, Right.APPLY):
+            self._odd_lots.lapse_from(member.code, "the member may no longer deal")
+        return Accepted(command.id)
+
+    def list_security(self, trader: Trader, command: ListSecurity) -> Accepted:
+        self._check_is_operator(trader)
+        state, security = self._state, command.security
+        present = state.listings.get(security.series)
+        if security.currency not in state.rules.sizes:
+            currencies = " or ".join(state.rules.sizes)
+            raise Rejection("Annex C", f"the currency has no sizes: list it in {currencies}")
+        if present and present.security.type is not security.type:
+            raise Rejection("Art. 18", f"{security.series} is of another type: use a new series")
+        listing = Listing(security, self._status(security, state.day), security.reference_price)
+        if present and present.halted_until and listing.status is Status.TRADING:
+            listing = replace(listing, status=Status.HALTED, halted_until=present.halted_until)
+        state.set_listing(listing)
+        self._matcher.uncross(security.series)
+        return Accepted(command.id)
+
+    def announce(self, trader: Trader, command: Announce) -> Accepted:
+        self._check_is_operator(trader)
+        if command.member is not None and command.member not in self._state.members:
+            raise Rejection("Art. 30a", f"{quoted(command.member)} is no member: name one that is")
+        self._state.notify(plain(command.text[:MAX_TEXT_CHARS]), command.member)
+        return Accepted(command.id)
+
+    def start_day(self) -> None:
+        """Redeemed securities leave the list, and those past their last trading day stop."""
+        state = self._state
+        for series, listing in list(state.listings.items()):
+            if listing.security.maturity <= state.day:
+                self.delist(series)
+                state.events.append(Delisted(series))
+            elif (status := self._status(listing.security, state.day)) is not listing.status:
+                state.set_listing(Listing(listing.security, status, listing.reference_price))
+
+    def delist(self, series: str) -> None:
+        del self._state.listings[series]
+        self._matcher.forget(series)
+
+    def _status(self, security: Security, day: date) -> Status:
+        if day > self._state.rules.last_trading_day(security):
+            return Status.EXPIRED
+        return Status.SUSPENDED if security.lacks_interest_data else Status.TRADING
+
+    def _check_is_operator(self, trader: Trader) -> None:
+        check_right(self._state.rules, self._state.members[trader.member], Right.SUPERVISE)
+
+    def _may(self, member: Member, right: Right) -> bool:
+        try:
+            check_right(self._state.rules, member, right)
+        except Rejection:
+            return False
+        return True

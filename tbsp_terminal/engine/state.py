@@ -1,0 +1,72 @@
+"""The state that every procedure of the engine shares."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from enum import IntEnum
+from heapq import heappop, heappush
+
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.checks import check_hours, check_right
+from tbsp_terminal.market.events import Event, ListingChanged, Notice
+from tbsp_terminal.market.members import OPERATOR, Member
+from tbsp_terminal.market.rules import Phase, Right, Rules
+from tbsp_terminal.market.securities import Listing, find
+
+
+class Timer(IntEnum):
+    """Timers that fall due together fire in this order, so that the close comes first."""
+
+    TIMETABLE = 0
+    HALT = 1
+    REQUEST = 2
+    STATISTICS = 3
+
+
+class State:
+    def __init__(self, rules: Rules, now: datetime) -> None:
+        self.rules = rules
+        self.now = now
+        self.day: date = day_of(now)
+        self.settlement_date = rules.settlement_date(self.day)
+        self.phase = Phase.CLOSED
+        self.members: dict[str, Member] = {OPERATOR.code: OPERATOR}
+        self.listings: dict[str, Listing] = {}
+        self.last_order = 0
+        self.events: list[Event] = []
+        self.on_timer: dict[Timer, Callable[[str], None]] = {}
+        self._timers: list[tuple[datetime, Timer, str]] = []
+
+    def set_timer(self, due: datetime, timer: Timer, subject: str = "") -> None:
+        """Timers are never cancelled: a handler checks that its subject still waits."""
+        heappush(self._timers, (due, timer, subject))
+
+    def next_due(self) -> datetime:
+        return self._timers[0][0]  # the timetable always has one set
+
+    def advance(self, now: datetime) -> None:
+        """Fire each timer at its own time. Time never runs backwards."""
+        while self._timers and self._timers[0][0] <= now:
+            due, timer, subject = heappop(self._timers)
+            self.now = max(self.now, due)
+            self.on_timer[timer](subject)
+        self.now = max(self.now, now)
+
+    def new_id(self, prefix: str) -> str:
+        self.last_order += 1
+        return f"{prefix}{self.last_order}"
+
+    def listing(self, code: str) -> Listing:
+        if listing := self.listings.get(code):
+            return listing
+        return self.listings[find(code, (each.security for each in self.listings.values())).series]
+
+    def set_listing(self, listing: Listing) -> None:
+        self.listings[listing.security.series] = listing
+        self.events.append(ListingChanged(listing))
+
+    def notify(self, text: str, member: str | None = None) -> None:
+        self.events.append(Notice(self.now, text, member))
+
+    def check_may(self, member: Member, right: Right) -> None:
+        check_right(self.rules, member, right)
+        check_hours(self.rules, self.day, self.phase, right)

@@ -1,0 +1,274 @@
+"""The one writer: it gives commands to the engine, commits the events, and only then tells."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from itertools import islice
+from secrets import token_hex
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.engine import Engine
+from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.market import views
+from tbsp_terminal.market.commands import MAX_ID_CHARS, Command
+from tbsp_terminal.market.events import Answer, DayStarted, Event, MemberChanged, Notice, Rejected
+from tbsp_terminal.market.members import VENUE, Member, Trader
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.views import Login, OwnTrade, View
+from tbsp_terminal.venue.clock import Clock
+from tbsp_terminal.venue.journal import Decision, Entry, History, Journal, encode
+from tbsp_terminal.venue.visibility import EVERYONE, own_trade, sees_prices, views_of
+
+MAX_QUEUED = 20_000
+MAX_PER_COMMIT = 1_000
+KEPT_NOTICES = 200
+_MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
+
+Listener = Callable[[Sequence[View]], None]
+
+
+class Seat:
+    """A trader's place at the venue. Its listener is called in the venue's turn: be quick."""
+
+    def __init__(self, login: Login, listener: Listener) -> None:
+        self.login = login
+        self.listener = listener
+        self.welcomed = False
+
+
+class Venue:
+    def __init__(
+        self, rules: Rules, journal: Journal, clock: Clock, history: History | None
+    ) -> None:
+        self.rules = rules
+        self._journal = journal
+        self._clock = clock
+        past = history.events if history else []
+        self._engine = Engine(rules, history.at if history else clock.now(), past)
+        self._notices = deque((e for e in past if type(e) is Notice), maxlen=KEPT_NOTICES)
+        self._seats: list[Seat] = []
+        self._queue: deque[tuple[Trader, Command, asyncio.Future[Answer] | None]] = deque()
+        self._waiting: list[asyncio.Future[None]] = []
+        self._wake = asyncio.Event()
+        self._closing = False
+        self._told_second: datetime | None = None
+        self._entries_to_snapshot = 0
+        self._task: asyncio.Task[None] | None = None
+        self.stopped: str | None = None  # why the venue deals no more
+
+    async def __aenter__(self) -> "Venue":
+        self._task = asyncio.create_task(self._run(), name="venue")
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._closing = True
+        self._wake.set()
+        if self._task is not None:
+            await self._task
+
+    @property
+    def now(self) -> datetime:
+        return self._engine.state.now
+
+    def member(self, code: str) -> Member | None:
+        return self._engine.state.members.get(code)
+
+    def members(self) -> list[Member]:
+        return list(self._engine.state.members.values())
+
+    def seat(self, login: Login, listener: Listener) -> Seat:
+        """The listener gets a full picture after the next commit, and every change from then on."""
+        seat = Seat(login, listener)
+        self._seats.append(seat)
+        if self.stopped is not None:
+            listener([views.Stopped(self.stopped)])
+        self._wake.set()
+        return seat
+
+    def leave(self, seat: Seat) -> None:
+        with suppress(ValueError):
+            self._seats.remove(seat)
+
+    def submit(self, trader: Trader, command: Command) -> None:
+        """The answer goes to the trader's seats."""
+        self._enqueue(trader, command, None)
+
+    async def execute(self, command: Command, trader: Trader = VENUE) -> Answer:
+        """Carry out a command for someone who has no seat: by default, the venue itself."""
+        answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+        self._enqueue(trader, command if command.id else replace(command, id=token_hex(12)), answer)
+        return await answer
+
+    async def settle(self) -> None:
+        """Wait until everything submitted so far, and the clock's present time, has been told."""
+        if self.stopped is not None:
+            raise StorageError(self.stopped)
+        self._waiting.append(waiter := asyncio.get_running_loop().create_future())
+        self._wake.set()
+        await waiter
+
+    async def answer_to(self, trader: Trader, command_id: str) -> Answer | None:
+        """How a command was answered, or None if the venue has never had it."""
+        await self.settle()
+        decision = await asyncio.to_thread(self._journal.decision, trader, command_id)
+        return decision.answer if decision else None
+
+    async def trades(self, member: str, first: date, last: date) -> list[OwnTrade]:
+        trades = await asyncio.to_thread(self._journal.trades, member, first, last)
+        return [own_trade(trade, member) for trade in trades]
+
+    async def trading_days(self, member: str) -> list[date]:
+        return await asyncio.to_thread(self._journal.trading_days, member)
+
+    def _enqueue(
+        self, trader: Trader, command: Command, answer: asyncio.Future[Answer] | None
+    ) -> None:
+        if self.stopped is not None:
+            refusal = Rejected(command.id, "Annex H", f"{self.stopped}: tell the operator")
+        elif len(self._queue) >= MAX_QUEUED:
+            refusal = Rejected(command.id, "Art. 21d", "the venue is busy: send it again shortly")
+        elif not 0 < len(command.id) <= MAX_ID_CHARS:
+            refusal = Rejected(command.id, "Art. 21e", f"give an id of 1 to {MAX_ID_CHARS} signs")
+        else:
+            self._queue.append((trader, command, answer))
+            self._wake.set()
+            return
+        if answer is not None:
+            answer.set_result(refusal)
+        for seat in list(self._seats):
+            if seat.login.trader == trader:
+                seat.listener([refusal])
+
+    async def _run(self) -> None:
+        try:
+            while not self._closing or self._queue:
+                self._wake.clear()
+                await self._turn()
+                if not self._queue:
+                    await self._sleep()
+            await asyncio.to_thread(self._journal.append, [], self._snapshot())
+        except StorageError as error:
+            self._stop(f"The venue has stopped dealing: {error}")
+        except Exception as error:
+            self._stop(f"The venue has stopped dealing after a fault of its own: {error!r}")
+            raise
+
+    async def _sleep(self) -> None:
+        """Until a command comes, a timer is due or the clock shows the next second."""
+        now = self._clock.now()
+        due_s = (self._engine.state.next_due() - now).total_seconds()
+        wait_s = max(0, min(due_s, 1 - now.microsecond / 1e6))
+        alarm = asyncio.get_running_loop().call_later(wait_s, self._wake.set)
+        await self._wake.wait()
+        alarm.cancel()
+
+    async def _turn(self) -> None:
+        engine, now = self._engine, self._clock.now()
+        waiting = len(self._waiting) if len(self._queue) <= MAX_PER_COMMIT else 0
+        batch = list(islice(self._queue, MAX_PER_COMMIT))
+        entries: list[Entry] = []
+        if timed := engine.advance(now):
+            entries.append(Entry(engine.state.now, timed))
+        decided: dict[tuple[Trader, str], Entry] = {}
+        answers = [self._decide(trader, command, decided) for trader, command, _ in batch]
+        entries += decided.values()
+        events = [event for entry in entries for event in entry.events]
+        self._notices.extend(event for event in events if type(event) is Notice)
+        if entries:
+            self._entries_to_snapshot -= len(entries)
+            due = self._entries_to_snapshot <= 0 or any(type(e) is DayStarted for e in timed)
+            await asyncio.to_thread(
+                self._journal.append, entries, self._snapshot() if due else None
+            )
+
+        for (_, _, future), answer in zip(batch, answers, strict=True):
+            self._queue.popleft()
+            if future is not None and not future.done():
+                future.set_result(answer)
+        self._tell(events, [(each[0], answer) for each, answer in zip(batch, answers, strict=True)])
+        for waiter in self._waiting[:waiting]:
+            if not waiter.done():
+                waiter.set_result(None)
+        del self._waiting[:waiting]
+
+    def _decide(
+        self, trader: Trader, command: Command, decided: dict[tuple[Trader, str], Entry]
+    ) -> Answer:
+        """A trader's id is carried out once a day. Sent again, it gets its first answer."""
+        state = self._engine.state
+        if entry := decided.get((trader, command.id)):
+            earlier: Decision | None = Decision(encode(entry.command), entry.answer)
+        else:
+            earlier = self._journal.decision(trader, command.id, since=state.day)
+        if earlier is None:
+            events = self._engine.execute(trader, command, state.now)
+            entry = decided[trader, command.id] = Entry(state.now, events, trader, command)
+            return entry.answer
+        if earlier.command == encode(command):
+            return earlier.answer
+        reason = f"the id {quoted(command.id)} was used today for another order: give a new one"
+        return Rejected(command.id, "Art. 21e", reason)
+
+    def _snapshot(self) -> History:
+        events = [*self._engine.snapshot(), *self._notices]
+        # A larger snapshot is taken more rarely, so that its cost per command stays level.
+        self._entries_to_snapshot = max(_MIN_ENTRIES_BETWEEN_SNAPSHOTS, 2 * len(events))
+        return History(self.now, events)
+
+    def _tell(self, events: list[Event], answers: list[tuple[Trader, Answer]]) -> None:
+        seats = list(self._seats)
+        told: dict[str, list[View]] = {seat.login.trader.member: [] for seat in seats}
+        if (second := self.now.replace(microsecond=0)) != self._told_second or events:
+            self._told_second = second
+            for each in told.values():
+                each.append(views.Clock(self.now))
+        for event in events:
+            for reader, view in views_of(event):
+                for each in told.values() if reader is EVERYONE else [told.get(reader, [])]:
+                    each.append(view)
+        answered: dict[Trader, list[View]] = {}
+        for trader, answer in answers:
+            answered.setdefault(trader, []).append(answer)
+        prices = list(self._engine.take_prices())
+        readmitted = {event.member.code for event in events if type(event) is MemberChanged}
+
+        for seat in seats:
+            trader = seat.login.trader
+            if (member := self.member(trader.member)) is None:
+                continue
+            news = told[member.code] + prices if sees_prices(member) else told[member.code]
+            if not seat.welcomed:
+                seat.welcomed, news = True, list(self._picture(seat.login, member))
+            elif member.code in readmitted:  # it may now see more, or less
+                news = [*news, *self._prices(member)]
+            if news := news + answered.get(trader, []):
+                seat.listener(news)
+
+    def _picture(self, login: Login, member: Member) -> Iterator[View]:
+        yield views.Welcome(login, self.rules)
+        yield views.Clock(self.now)
+        for event in (*self._engine.snapshot(), *self._notices):
+            for reader, view in views_of(event):
+                if reader in (EVERYONE, member.code):
+                    yield view
+        yield from self._prices(member)
+
+    def _prices(self, member: Member) -> Iterator[View]:
+        engine, sees = self._engine, sees_prices(member)
+        for series in engine.state.listings:
+            yield engine.depth(series) if sees else views.Depth(series)
+            yield engine.statistics(series) if sees else views.Statistics(series)
+
+    def _stop(self, reason: str) -> None:
+        """Commands that were being committed get no answer: they are in doubt, not failed."""
+        self.stopped = reason
+        for future in (*self._waiting, *(future for _, _, future in self._queue)):
+            if future is not None and not future.done():
+                future.set_exception(StorageError(reason))
+        self._queue.clear()
+        for seat in list(self._seats):
+            seat.listener([views.Stopped(reason)])

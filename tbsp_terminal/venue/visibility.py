@@ -1,0 +1,59 @@
+"""Who may see which event, and how much of it (Art. 31). Nothing leaves the venue another way."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from tbsp_terminal.market import events
+from tbsp_terminal.market.events import Event
+from tbsp_terminal.market.members import CLEARING_HOUSE, Member, Segment
+from tbsp_terminal.market.records import Side, Trade
+from tbsp_terminal.market.views import (
+    OwnMember,
+    OwnRequest,
+    OwnTrade,
+    Participant,
+    RequestGone,
+    View,
+)
+
+EVERYONE: Final = None
+
+
+def views_of(event: Event) -> Iterator[tuple[str | None, View]]:
+    """Each view of the event, with the member it is for. Answers go to their sender alone."""
+    match event:
+        case events.ProposalChanged(proposal):
+            yield proposal.member, proposal
+        case events.Traded(trade):
+            for member in (trade.buyer.member, trade.seller.member):
+                yield member, own_trade(trade, member)
+        case events.Lapsed(applicant):
+            yield applicant.member, event
+        case events.RequestOpened(request, applicant, maker):
+            yield applicant.member, OwnRequest(request, incoming=False)
+            yield maker, OwnRequest(request, incoming=True)
+        case events.RequestClosed(request_id, applicant, maker):
+            yield applicant, RequestGone(request_id)
+            yield maker, RequestGone(request_id)
+        case events.MemberChanged(member):
+            yield EVERYONE, Participant(member.code, member.name, member.role)
+            yield member.code, OwnMember(member)
+        case events.Notice(member=member):
+            yield member, event
+        case events.DayStarted() | events.PhaseChanged():
+            yield EVERYONE, event
+        case events.ListingChanged() | events.Delisted():
+            yield EVERYONE, event
+
+
+def own_trade(trade: Trade, member: str) -> OwnTrade:
+    if member == trade.buyer.member:
+        side, mine, theirs = Side.BUY, trade.buyer, trade.seller
+    else:
+        side, mine, theirs = Side.SELL, trade.seller, trade.buyer
+    return OwnTrade(trade.contract, side, mine, CLEARING_HOUSE if trade.novated else theirs.member)
+
+
+def sees_prices(member: Member) -> bool:
+    """Prices go to the members of their segment (Art. 31.2)."""
+    return Segment.CASH in member.segments

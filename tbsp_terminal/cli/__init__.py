@@ -1,0 +1,1 @@
+"""Private. The command line, which wires the other packages together."""

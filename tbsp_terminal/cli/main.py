@@ -1,0 +1,104 @@
+"""The `tbsp` command. Each subcommand imports only what it needs, when it runs."""
+
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from tbsp_terminal import __version__
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.text import plain
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Securities = Annotated[
+    Path | None, Option(metavar="FILE", help="A securities file, in place of the bundled one.")
+]
+
+
+class DemoRole(StrEnum):
+    MAKER = "maker"
+    TAKER = "taker"
+    INVESTOR = "investor"
+    OPERATOR = "operator"
+
+
+@app.callback(invoke_without_command=True)
+def demo(
+    context: typer.Context,
+    role: Annotated[
+        DemoRole, Option("--as", case_sensitive=False, help="Your role in the demo.")
+    ] = DemoRole.MAKER,
+    seed: Annotated[int | None, Option(help="Repeat the demo market that has this seed.")] = None,
+    reset: Annotated[bool, Option("--reset", help="Discard the stored demo first.")] = False,
+    traceback: Annotated[bool, Option("--traceback", help="Show where an error arose.")] = False,
+    version: Annotated[bool, Option("--version", help="Print the version.")] = False,
+) -> None:
+    """A dealing terminal for the rules of Treasury BondSpot Poland, independent of BondSpot.
+
+    With no command, it starts the offline demo.
+    """
+    context.obj["traceback"] = traceback
+    if version:
+        print(f"tbsp {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from tbsp_terminal.cli.terminal import start_demo
+
+        start_demo(role, seed, reset)
+
+
+@app.command()
+def run(
+    script: Annotated[Path, Argument(help="A script in the dealing language.")],
+    securities: Securities = None,
+    rules: Annotated[str, Option(metavar="EDITION", help="The rules to apply.")] = "latest",
+    as_json: AsJson = False,
+) -> None:
+    """Play a dealing script on an empty market, and print its trades and rejections."""
+    from tbsp_terminal.cli.run import run_script
+
+    run_script(script, securities, rules, as_json)
+
+
+@app.command()
+def calc(
+    series: Annotated[str, Argument(help="A series or an ISIN.")],
+    settle: Annotated[str, Option(metavar="DATE", help="The settlement date.")],
+    price: Annotated[str | None, Option(metavar="P", help="The clean price.")] = None,
+    yield_: Annotated[str | None, Option("--yield", metavar="Y", help="In percent.")] = None,
+    nominal: Annotated[str | None, Option(metavar="N", help="One bond by default.")] = None,
+    securities: Securities = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out a security's price, yield, accrued interest, amount and risk."""
+    from tbsp_terminal.cli.calc import calculate
+
+    calculate(series, settle, price, yield_, nominal, securities, as_json)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 2 on bad input and 1 on anything else."""
+    options = {"traceback": False}
+    try:
+        app(arguments, prog_name="tbsp", obj=options)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except Exception as error:
+        if options["traceback"]:
+            raise
+        explained = isinstance(error, InputError | Failure | OSError)
+        message = str(error) if explained else f"{error!r}; tbsp --traceback shows where"
+        print(f"tbsp: {plain(message)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

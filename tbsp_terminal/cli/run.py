@@ -1,0 +1,70 @@
+"""`tbsp run`."""
+
+from pathlib import Path
+
+from tbsp_terminal.cli.output import print_json, print_table
+from tbsp_terminal.cli.script import Outcome, Script, play
+from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.rules import edition
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.units import money_text, size_text
+
+
+def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bool) -> None:
+    rules = edition(rules_name.lower())
+    outcome = play(Script(path), rules, read_securities(securities, rules))
+    if not as_json:
+        _print_tables(outcome)
+        return
+    rejections = [
+        {"line": line, "rule": each.rule, "reason": each.reason}
+        for line, each in outcome.rejections
+    ]
+    print_json({"trades": [_fields(each) for each in outcome.trades], "rejections": rejections})
+
+
+def _fields(trade: Trade) -> dict[str, object]:
+    contract = trade.contract
+    return {
+        "number": contract.number,
+        "date": contract.day,
+        "time": clock_text(contract.at),
+        "kind": contract.kind,
+        "security": contract.series,
+        "buyer": trade.buyer.member,
+        "seller": trade.seller.member,
+        "nominal": str(contract.nominal),
+        "price": contract.price,
+        "settlement_date": contract.settlement_date,
+        "amount": contract.amount,
+        "status": contract.status,
+    }
+
+
+def _print_tables(outcome: Outcome) -> None:
+    print(counted(len(outcome.trades), "trade"))
+    if outcome.trades:
+        titles = "No Date Time Security Buyer Seller Nominal Price Settles Amount"
+        print_table([titles.split(), *map(_row, outcome.trades)], numbers=(0, 6, 7, 9))
+    print(f"\n{counted(len(outcome.rejections), 'rejection')}")
+    if outcome.rejections:
+        rows = [(line, each.rule, each.reason) for line, each in outcome.rejections]
+        print_table([("Line", "Rule", "Reason"), *rows], numbers=(0,))
+
+
+def _row(trade: Trade) -> tuple[object, ...]:
+    contract = trade.contract
+    return (
+        contract.number,
+        contract.day,
+        clock_text(contract.at),
+        contract.series,
+        trade.buyer.member,
+        trade.seller.member,
+        size_text(contract.nominal),
+        contract.price,
+        contract.settlement_date,
+        f"{money_text(contract.amount)} {contract.currency}",
+    )

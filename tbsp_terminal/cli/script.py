@@ -1,0 +1,131 @@
+"""Reading a dealing script, and playing it on an empty market."""
+
+import re
+from datetime import date, datetime, time
+from pathlib import Path
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.engine.engine import Engine
+from tbsp_terminal.files.text import read_text
+from tbsp_terminal.market.calendar import clock_text, moment, read_date
+from tbsp_terminal.market.commands import Admit, Command, ListSecurity, Order
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.events import Accepted, Event, Rejected, Traded
+from tbsp_terminal.market.members import (
+    CLEARING_HOUSE,
+    MEMBER_CODE,
+    OPERATOR,
+    VENUE,
+    Member,
+    Role,
+    ShortCodes,
+    Trader,
+)
+from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.text import quoted
+
+_CODES = ShortCodes(1, 1)  # a script's members each have one trader
+_TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,6}))?)?")
+_ROLES = [role.value for role in Role if role is not Role.OPERATOR]
+
+
+class Step(Struct, frozen=True):
+    line: int
+    at: datetime
+    member: str = ""
+    command: Command | None = None
+
+
+class Script:
+    def __init__(self, path: Path) -> None:
+        self.members: dict[str, Member] = {}
+        self.steps: list[Step] = []
+        self._day: date | None = None
+        for number, line in enumerate(read_text(path).split("\n"), 1):
+            try:
+                self._read(number, line.partition("#")[0].strip())
+            except InputError as error:
+                raise InputError(f"{path}, line {number}: {error}") from None
+
+    def _read(self, number: int, line: str) -> None:
+        match line.lower().split():
+            case []:
+                pass
+            case ["date", text]:
+                day = read_date(text)
+                if self._day is not None and day <= self._day:
+                    raise InputError(f"{day} is not after {self._day}: dates must go forwards")
+                self._day = day
+                self.steps.append(Step(number, moment(day, time.min)))
+            case ["date", *_]:
+                raise InputError("write a date like: date 2026-12-21")
+            case ["member", code, role]:
+                self._admit(code.upper(), role)
+            case ["member", *_]:
+                raise InputError("write a member like: member ALFA maker")
+            case _:
+                self.steps.append(self._timed(number, *line.split(maxsplit=2)))
+
+    def _admit(self, code: str, role: str) -> None:
+        if role not in _ROLES:
+            raise InputError(f"{quoted(role)} is not a role: use {', '.join(_ROLES)}")
+        if code in (*self.members, OPERATOR.code, CLEARING_HOUSE):
+            raise InputError(f"{code} exists already: choose another code")
+        if not MEMBER_CODE.fullmatch(code):
+            raise InputError(f"{quoted(code)} is no member code: use up to 16 letters and digits")
+        self.members[code] = Member(code, Role(role), person_codes=(_CODES.decision,))
+
+    def _timed(self, number: int, clock: str, member: str = "", command: str = "") -> Step:
+        if (match := _TIME.fullmatch(clock)) is None:
+            raise InputError(f"{quoted(clock)} is not 'date', 'member' or a time like 09:00:01")
+        if self._day is None:
+            raise InputError("there is no date yet: start with a line like: date 2026-12-21")
+        hour, minute, second, fraction = match.groups("0")
+        clock_time = time(int(hour), int(minute), int(second), int(fraction.ljust(6, "0")))
+        at, before = moment(self._day, clock_time), self.steps[-1].at
+        if at < before:
+            raise InputError(f"{clock} is before {clock_text(before)}: times must go forwards")
+        if not member:
+            return Step(number, at)
+        if member.upper() not in (*self.members, OPERATOR.code):
+            raise InputError(f"{quoted(member)} is no member: declare it like: member ALFA maker")
+        return Step(number, at, member.upper(), parse(command))
+
+
+class Outcome(Struct):
+    trades: list[Trade] = []
+    rejections: list[tuple[int, Rejected]] = []  # with their lines
+
+
+def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
+    outcome = Outcome()
+    if not script.steps:
+        return outcome
+    start = script.steps[0].at
+    engine = Engine(rules, start)
+    for command in (*map(ListSecurity, securities), *map(Admit, script.members.values())):
+        engine.execute(VENUE, command, start)
+    named: dict[str, str] = {}  # in a script, an order's name serves everyone
+    for step in script.steps:
+        events = _take(engine, step, named)
+        outcome.trades += [event.trade for event in events if isinstance(event, Traded)]
+        outcome.rejections += [(step.line, e) for e in events if isinstance(e, Rejected)]
+    return outcome
+
+
+def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
+    if step.command is None:
+        return engine.advance(step.at)
+    command = with_request(step.command, lambda name: named.get(name.casefold()))
+    command = replace(command, id=f"line-{step.line}")
+    if isinstance(command, Order):
+        command = replace(command, codes=_CODES)
+    events = engine.execute(Trader(step.member, "script"), command, step.at)
+    if isinstance(command, Order) and command.name and isinstance(answer := events[-1], Accepted):
+        named[command.name.casefold()] = answer.order_id
+    return events

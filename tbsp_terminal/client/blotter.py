@@ -1,0 +1,37 @@
+"""A member's trades as a table for a spreadsheet, with every field of Art. 27."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from tbsp_terminal.files.export import Value, write_csv
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.views import OwnTrade
+
+COLUMNS: dict[str, Callable[[OwnTrade], Value]] = {
+    "date": lambda trade: trade.contract.day.isoformat(),
+    "number": lambda trade: trade.contract.number,
+    "time": lambda trade: clock_text(trade.contract.at),
+    "kind": lambda trade: trade.contract.kind,
+    "side": lambda trade: trade.side.value,
+    "series": lambda trade: trade.contract.series,
+    "isin": lambda trade: trade.contract.isin,
+    "nominal": lambda trade: trade.contract.nominal,
+    "price": lambda trade: trade.contract.price,
+    "yield": lambda trade: trade.contract.yield_,
+    "accrued": lambda trade: trade.contract.accrued,
+    "amount": lambda trade: trade.contract.amount,
+    "currency": lambda trade: trade.contract.currency,
+    "settlement_date": lambda trade: trade.contract.settlement_date.isoformat(),
+    "member": lambda trade: trade.party.member,
+    "counterparty": lambda trade: trade.counterparty,
+    "trader": lambda trade: trade.party.trader,
+    "decision_code": lambda trade: trade.party.codes.decision,
+    "execution_code": lambda trade: trade.party.codes.execution,
+    "order": lambda trade: trade.party.order_id,
+    "aggressor": lambda trade: "yes" if trade.contract.aggressor is trade.side else "no",
+    "status": lambda trade: trade.contract.status,
+}
+
+
+def export_blotter(path: Path, trades: Iterable[OwnTrade]) -> None:
+    write_csv(path, list(COLUMNS), ([cell(each) for cell in COLUMNS.values()] for each in trades))

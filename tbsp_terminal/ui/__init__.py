@@ -1,0 +1,1 @@
+"""Private. Screens and widgets. They show state and send commands, and decide no rule."""

@@ -104,10 +104,10 @@ class Journal:
                 (first + len(rows),),
             )
             for expected, (seq, _, data, crc) in enumerate(rows, first):
-                if seq != expected or crc32(data) != crc:
+                if seq != expected or not isinstance(data, bytes) or crc32(data) != crc:
                     raise self._database.damaged(f"entry {expected} is missing or altered")
                 events += _decode_events(data)
-        return History(datetime.fromisoformat(rows[-1][1]), events) if rows else None
+            return History(datetime.fromisoformat(rows[-1][1]), events) if rows else None
 
     def append(self, entries: Sequence[Entry], snapshot: History | None = None) -> None:
         """All of it or none of it, and on the disk when this returns."""
@@ -165,7 +165,7 @@ class Journal:
         try:
             with self._database.reading() as sql:
                 yield sql
-        except msgspec.DecodeError as error:
+        except (msgspec.DecodeError, ValueError) as error:
             raise self._database.damaged(str(error)) from error
 
 

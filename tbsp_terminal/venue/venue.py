@@ -27,6 +27,8 @@ MAX_QUEUED = 20_000
 MAX_PER_COMMIT = 1_000
 KEPT_NOTICES = 200
 _MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
+_MIN_SLEEP_S = 0.02  # or a clock that stands just short of a second keeps the venue spinning
+_SHUT_DOWN = "The venue has shut down"
 
 Listener = Callable[[Sequence[View]], None]
 
@@ -56,6 +58,7 @@ class Venue:
         self._wake = asyncio.Event()
         self._closing = False
         self._told_second: datetime | None = None
+        self._told_depths: dict[str, views.Depth] = {}
         self._entries_to_snapshot = 0
         self._task: asyncio.Task[None] | None = None
         self.stopped: str | None = None  # why the venue deals no more
@@ -105,8 +108,8 @@ class Venue:
 
     async def settle(self) -> None:
         """Wait until everything submitted so far, and the clock's present time, has been told."""
-        if self.stopped is not None:
-            raise StorageError(self.stopped)
+        if self.stopped is not None or self._closing:
+            raise StorageError(self.stopped or _SHUT_DOWN)
         self._waiting.append(waiter := asyncio.get_running_loop().create_future())
         self._wake.set()
         await waiter
@@ -127,12 +130,15 @@ class Venue:
     def _enqueue(
         self, trader: Trader, command: Command, answer: asyncio.Future[Answer] | None
     ) -> None:
-        if self.stopped is not None:
-            refusal = Rejected(command.id, "Annex H", f"{self.stopped}: tell the operator")
+        if self.stopped is not None or self._closing:
+            reason = f"{self.stopped or _SHUT_DOWN}: tell the operator"
+            refusal = Rejected(command.id, "Annex H", reason)
         elif len(self._queue) >= MAX_QUEUED:
             refusal = Rejected(command.id, "Art. 21d", "the venue is busy: send it again shortly")
         elif not 0 < len(command.id) <= MAX_ID_CHARS:
             refusal = Rejected(command.id, "Art. 21e", f"give an id of 1 to {MAX_ID_CHARS} signs")
+        elif not _can_store(command):
+            refusal = Rejected(command.id, "Art. 21e", "its text is not valid Unicode: retype it")
         else:
             self._queue.append((trader, command, answer))
             self._wake.set()
@@ -141,14 +147,14 @@ class Venue:
             answer.set_result(refusal)
         for seat in list(self._seats):
             if seat.login.trader == trader:
-                seat.listener([refusal])
+                self._deliver(seat, [refusal])
 
     async def _run(self) -> None:
         try:
-            while not self._closing or self._queue:
+            while not self._closing or self._queue or self._waiting:
                 self._wake.clear()
                 await self._turn()
-                if not self._queue:
+                if not self._queue and not self._closing:
                     await self._sleep()
             await asyncio.to_thread(self._journal.append, [], self._snapshot())
         except StorageError as error:
@@ -161,7 +167,7 @@ class Venue:
         """Until a command comes, a timer is due or the clock shows the next second."""
         now = self._clock.now()
         due_s = (self._engine.state.next_due() - now).total_seconds()
-        wait_s = max(0, min(due_s, 1 - now.microsecond / 1e6))
+        wait_s = max(_MIN_SLEEP_S, min(due_s, 1 - now.microsecond / 1e6))
         alarm = asyncio.get_running_loop().call_later(wait_s, self._wake.set)
         await self._wake.wait()
         alarm.cancel()
@@ -233,7 +239,7 @@ class Venue:
         answered: dict[Trader, list[View]] = {}
         for trader, answer in answers:
             answered.setdefault(trader, []).append(answer)
-        prices = list(self._engine.take_prices())
+        prices = list(self._changed_prices())
         readmitted = {event.member.code for event in events if type(event) is MemberChanged}
 
         for seat in seats:
@@ -246,7 +252,28 @@ class Venue:
             elif member.code in readmitted:  # it may now see more, or less
                 news = [*news, *self._prices(member)]
             if news := news + answered.get(trader, []):
-                seat.listener(news)
+                self._deliver(seat, news)
+
+    def _changed_prices(self) -> Iterator[View]:
+        """Telling a depth again would give away that a hidden or pre-market order has come."""
+        for view in self._engine.take_prices():
+            if isinstance(view, views.Depth):
+                if view == self._told_depths.get(view.series, views.Depth(view.series)):
+                    continue
+                self._told_depths[view.series] = view
+            yield view
+
+    def _deliver(self, seat: Seat, news: Sequence[View]) -> None:
+        """A listener that fails loses its seat. The market goes on for the others."""
+        try:
+            seat.listener(news)
+        except Exception as error:
+            self.leave(seat)
+            asyncio.get_running_loop().call_exception_handler(
+                {"message": f"{seat.login.trader} lost its seat", "exception": error}
+            )
+            with suppress(Exception):
+                seat.listener([views.Stopped(f"The line is closed after a fault: {error!r}")])
 
     def _picture(self, login: Login, member: Member) -> Iterator[View]:
         yield views.Welcome(login, self.rules)
@@ -271,4 +298,12 @@ class Venue:
                 future.set_exception(StorageError(reason))
         self._queue.clear()
         for seat in list(self._seats):
-            seat.listener([views.Stopped(reason)])
+            self._deliver(seat, [views.Stopped(reason)])
+
+
+def _can_store(command: Command) -> bool:
+    try:
+        encode(command)
+    except UnicodeError:
+        return False
+    return True

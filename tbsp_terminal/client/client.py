@@ -8,7 +8,14 @@ from secrets import token_hex
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.connection import Connection, LinkDownError, Listener, Update
+from tbsp_terminal.client.connection import (
+    Connection,
+    Link,
+    LinkDownError,
+    LinkState,
+    Listener,
+    Update,
+)
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
@@ -31,6 +38,7 @@ class Client:
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        self.picture.apply(Link(LinkState.DOWN, "the connection is closed"))
         await self._connection.close()
 
     def send(self, command: Command) -> asyncio.Future[Answer]:
@@ -42,9 +50,9 @@ class Client:
         command = replace(command, id=command.id or next(self._ids))
         if isinstance(command, Order) and command.codes is None:
             command = replace(command, codes=self.picture.login.codes)
-        if command.id not in self._unanswered:
-            self._unanswered[command.id] = asyncio.get_running_loop().create_future()
-        answer = self._unanswered[command.id]
+        answer = self._unanswered.get(command.id)
+        if answer is None or answer.cancelled():  # its sender gave up waiting, and asks again
+            answer = self._unanswered[command.id] = asyncio.get_running_loop().create_future()
         self._connection.send(command)
         return answer
 

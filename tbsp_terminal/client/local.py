@@ -2,8 +2,9 @@
 
 from datetime import date
 
-from tbsp_terminal.client.connection import Link, LinkState, Listener
+from tbsp_terminal.client.connection import Link, LinkDownError, LinkState, Listener
 from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Login, OwnTrade
 from tbsp_terminal.venue.venue import Seat, Venue
 
@@ -16,7 +17,16 @@ class LocalConnection:
 
     async def open(self, listener: Listener) -> None:
         self._seat = self._venue.seat(self._login, listener)
-        await self._venue.settle()
+        try:
+            await self._venue.settle()
+            if not self._seat.welcomed:
+                member = quoted(self._login.trader.member)
+                raise LinkDownError(f"{member} is no member: ask for admission")
+            if self._venue.stopped is not None:
+                raise LinkDownError(self._venue.stopped)
+        except BaseException:
+            await self.close()
+            raise
         listener([Link(LinkState.LIVE)])
 
     def send(self, command: Command) -> None:

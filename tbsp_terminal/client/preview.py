@@ -44,12 +44,17 @@ def settlement_text(picture: Picture, series: str, side: Side, size: int, price:
 
 def others_size(picture: Picture, series: str, side: Side, limit: Decimal) -> int:
     """The size that others show to an order on `side`, up to and including its limit."""
-    sign = 1 if (side is Side.BUY) != picture.listings[series].security.is_bill else -1
+    sign = _sign(picture, series, side)
     return sum(
         level.size - picture.own_size(series, side.opposite, level.price)
         for level in picture.depth(series).levels(side.opposite)
         if level.price * sign <= limit * sign
     )
+
+
+def _sign(picture: Picture, series: str, side: Side) -> int:
+    """1 where an order on `side` reaches the prices below its own, and -1 where those above."""
+    return 1 if (side is Side.BUY) != picture.listings[series].security.is_bill else -1
 
 
 def _preview(command: Command, picture: Picture) -> Preview:
@@ -58,7 +63,9 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return _application(command, picture)
         case commands.Quote(code, bid_size, bid, offer, offer_size, show, suspended):
             terms = {Side.BUY: (bid_size, bid), Side.SELL: (offer_size, offer)}
-            return _proposal(picture, picture.listing(code), terms, show, suspended)
+            listing = picture.listing(code)
+            present = picture.quote_in(listing.security.series)
+            return _proposal(picture, listing, terms, show, suspended, present)
         case commands.Propose(code, side, size, price, show):
             return _proposal(picture, picture.listing(code), {side: (size, price)}, show, False)
         case commands.Change(name, size, price, show):
@@ -67,9 +74,11 @@ def _preview(command: Command, picture: Picture) -> Preview:
                 raise Rejection("Art. 21.3", f"{own.id} is double-side: send a new quote instead")
             terms = {Side.BUY if own.bid else Side.SELL: (size, price)}
             suspended = own.status is ProposalStatus.SUSPENDED
-            return _proposal(picture, picture.listing(own.series), terms, show, suspended)
+            return _proposal(picture, picture.listing(own.series), terms, show, suspended, own)
         case commands.Withdraw(name):
             own = _own_proposal(picture, name)
+            if own.is_double:
+                raise Rejection("Art. 21.3", f"{own.id} is double-side: suspend it instead")
             return Preview(f"removes {own.id} in {own.series}")
         case commands.Suspend(target):
             return Preview(f"suspends {_count(picture, target, ProposalStatus.LIVE)}")
@@ -110,7 +119,12 @@ def _application(command: commands.Apply, picture: Picture) -> Preview:
 
 
 def _proposal(
-    picture: Picture, listing: Listing, terms: checks.Terms, show: int | None, suspended: bool
+    picture: Picture,
+    listing: Listing,
+    terms: checks.Terms,
+    show: int | None,
+    suspended: bool,
+    replaced: Proposal | None = None,
 ) -> Preview:
     _check_may(picture, Right.PROPOSE)
     terms = checks.check_proposal(picture.rules, listing, terms, show)
@@ -128,10 +142,27 @@ def _proposal(
     if suspended:
         return Preview(summary, "it stays suspended until you resume it")
     for side, (_, price) in terms.items():
+        _check_meets_none_of_own(picture, series, side, price, replaced)
+    for side, (_, price) in terms.items():
         if others_size(picture, series, side, price):
             when = "at once" if picture.phase is Phase.OPEN else "at the open"
             return Preview(summary, f"the {side.proposal_word} {price_text(price)} trades {when}")
     return Preview(summary)
+
+
+def _check_meets_none_of_own(
+    picture: Picture, series: str, side: Side, price: Decimal, replaced: Proposal | None
+) -> None:
+    sign = _sign(picture, series, side)
+    for own in picture.proposals_in(series):
+        leg = own.leg(side.opposite)
+        stands = own is not replaced and own.status is ProposalStatus.LIVE
+        if stands and leg and leg.left and leg.price * sign <= price * sign:
+            raise Rejection(
+                "Art. 22",
+                f"the {side.proposal_word} {price} would meet your own"
+                f" {side.opposite.proposal_word} {leg.price}: change or suspend {own.id} first",
+            )
 
 
 def _own_proposal(picture: Picture, name: str) -> Proposal:
@@ -146,7 +177,14 @@ def _count(picture: Picture, target: str | None, status: ProposalStatus) -> str:
     elif own := picture.proposal(target):
         proposals = [own]
     else:
-        proposals = picture.proposals_in(picture.listing(target).security.series)
+        try:
+            proposals = picture.proposals_in(picture.listing(target).security.series)
+        except Rejection:
+            raise Rejection(
+                "Art. 21.3",
+                f"{quoted(target)} is neither a security nor a Proposal of yours:"
+                " give one of these, or 'all'",
+            ) from None
     return counted(sum(each.status is status for each in proposals), "Proposal")
 
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -54,12 +55,20 @@ def read_table(path: Path, required: Collection[str]) -> Iterator[Row]:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
             row = Row(path, skipped + reader.line_num, dict(zip(header, cells, strict=False)))
-            if any(cells[len(header) :]):
+            if _overflows(cells, len(header), delimiter):
                 raise row.error("more cells than columns: put a decimal comma in quotes")
             if any(cells):
                 yield row
     except csv.Error as error:
         raise InputError(f"{path}, line {skipped + reader.line_num}: {error}") from None
+
+
+def _overflows(cells: list[str], columns: int, delimiter: str) -> bool:
+    """Empty cells past the last column do no harm, unless a decimal comma may have made them."""
+    if len(cells) <= columns:
+        return False
+    may_be_split = any(a.isdigit() and b[:1].isdigit() for a, b in pairwise(cells))
+    return any(cells[columns:]) or (delimiter == "," and may_be_split)
 
 
 def _find_header(path: Path, lines: list[str], required: Collection[str]) -> tuple[int, str]:

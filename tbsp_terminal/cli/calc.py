@@ -86,7 +86,7 @@ def _option(flag: str, read: Callable[[str], T], text: str) -> T:
 def _price_and_yield(
     value: Valuation, price_given: str | None, yield_given: str | None
 ) -> tuple[Decimal, Decimal | None]:
-    lowest = MIN_YIELD if value.security.is_bill else 0
+    lowest = _lowest_price(value)
     if price_given is not None and yield_given is None:
         price = _option("--price", read_price, price_given)
         if not lowest < price < MAX_PRICE:
@@ -101,6 +101,14 @@ def _price_and_yield(
             raise InputError(f"--yield: {yield_} gives no price between {lowest} and {MAX_PRICE}")
         return exact if value.security.is_bill else rounded(exact, 4), rounded(yield_, 6)
     raise InputError("give either --price or --yield")
+
+
+def _lowest_price(value: Valuation) -> Decimal:
+    """A bill's price is its yield, and a long one has no cost at a yield far below zero."""
+    if not value.security.is_bill:
+        return Decimal(0)
+    days = (value.security.maturity - value.settlement).days
+    return max(MIN_YIELD, Decimal(-36_000) // days)
 
 
 def _nominal(security: Security, text: str) -> int:

@@ -110,7 +110,7 @@ def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
     engine = Engine(rules, start)
     for command in (*map(ListSecurity, securities), *map(Admit, script.members.values())):
         engine.execute(VENUE, command, start)
-    named: dict[str, str] = {}  # in a script, an order's name serves everyone
+    named: dict[str, str] = {}  # in a script, a request's name serves everyone
     for step in script.steps:
         events = _take(engine, step, named)
         outcome.trades += [event.trade for event in events if isinstance(event, Traded)]
@@ -126,6 +126,7 @@ def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
     if isinstance(command, Order):
         command = replace(command, codes=_CODES)
     events = engine.execute(Trader(step.member, "script"), command, step.at)
-    if isinstance(command, Order) and command.name and isinstance(answer := events[-1], Accepted):
-        named[command.name.casefold()] = answer.order_id
+    match command, events[-1]:
+        case Order(name=name), Accepted(order_id=order_id) if name and order_id.startswith("R"):
+            named[name.casefold()] = order_id
     return events

@@ -13,7 +13,7 @@ from tbsp_terminal.market.checks import (
     check_proposal,
     check_threshold,
 )
-from tbsp_terminal.market.commands import Change, Order, Propose, Quote, Resume, Suspend, Withdraw
+from tbsp_terminal.market.commands import Change, Propose, Quote, Resume, Suspend, Withdraw
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import Trader
@@ -50,9 +50,7 @@ class Proposals:
         self._check_may_propose(trader)
         order = self._one_side(trader, command.proposal, "send a new quote to change it")
         (side,) = order.entries
-        show = command.show
-        if show is None and order.show is not None and order.show < command.size:
-            show = order.show
+        show = order.show if command.show is None else command.show
         listing = self._state.listings[order.series]
         terms = {side: (command.size, command.price)}
         return self._set_terms(trader, command, listing, order, terms, show, order.status)
@@ -92,7 +90,7 @@ class Proposals:
     def _set_terms(
         self,
         trader: Trader,
-        command: Order,
+        command: Quote | Propose | Change,
         listing: Listing,
         order: WorkingOrder | None,
         terms: Terms,
@@ -102,7 +100,7 @@ class Proposals:
         """Every check comes before the first change, so a rejection leaves the old terms."""
         state, series = self._state, listing.security.series
         codes = check_codes(state.members[trader.member], command.codes)
-        terms = check_proposal(state.rules, listing, terms, show)
+        terms = check_proposal(state.rules, listing, terms, command.show)
         if command.name:
             self._check_name_is_free(trader, command.name, order)
         if status is ProposalStatus.LIVE:

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.errors import Rejection
@@ -27,7 +27,10 @@ Terms = dict[Side, tuple[int, Decimal]]  # size and price of each side of a Prop
 def check_right(rules: Rules, member: Member, right: Right) -> None:
     rights = rules.rights[member.role]
     if right not in rights:
-        instead = "use buy or sell" if Right.APPLY in rights else "ask a member that may"
+        if right is Right.SUPERVISE:
+            instead = "ask the operator"
+        else:
+            instead = "use buy or sell" if Right.APPLY in rights else "ask a member that may"
         raise Rejection("Art. 10", f"{member.role.full_name} cannot {_DEEDS[right]}: {instead}")
     if right is Right.SUPERVISE:
         return
@@ -112,10 +115,12 @@ def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
     """The price as the book keeps it, with the decimals of the price step."""
     lowest = MIN_YIELD if security.is_bill else 0
     if not (price.is_finite() and lowest < price < MAX_PRICE):
-        raise Rejection("Art. 21e", f"the price is out of range: give {lowest} to {MAX_PRICE}")
+        raise Rejection(
+            "Art. 21e", f"the price is out of range: give one above {lowest} and below {MAX_PRICE}"
+        )
     step = rules.settings.price_step
     if price % step:
-        below = (price / step).to_integral_value("ROUND_FLOOR") * step
+        below = _on_step(price, step, ROUND_FLOOR)
         raise Rejection(
             "Art. 21e",
             f"{price} is not a multiple of the price step {step}:"
@@ -128,10 +133,12 @@ def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
     reference, settings = listing.reference_price, rules.settings
     most = settings.bill_price_threshold if listing.security.is_bill else settings.price_threshold
     if reference is not None and abs(price - reference) > most:
+        lowest = _on_step(reference - most, settings.price_step, ROUND_CEILING)
+        highest = _on_step(reference + most, settings.price_step, ROUND_FLOOR)
         raise Rejection(
             "Art. 21a",
             f"{price} is more than {most} from the reference price {price_text(reference)}:"
-            f" try {price_text(reference - most)} to {price_text(reference + most)}",
+            f" try {price_text(lowest)} to {price_text(highest)}",
         )
 
 
@@ -165,6 +172,10 @@ def check_proposal(rules: Rules, listing: Listing, terms: Terms, show: int | Non
     if len(kept) == 2:
         _check_spread(security, kept[Side.BUY][1], kept[Side.SELL][1])
     return kept
+
+
+def _on_step(price: Decimal, step: Decimal, rounding: str) -> Decimal:
+    return (price / step).to_integral_value(rounding) * step
 
 
 def _check_show(sizes: Sizes, show: int, size: int) -> None:

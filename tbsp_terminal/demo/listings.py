@@ -1,0 +1,52 @@
+"""What the demo lists on a day: the bundled securities, or their fictional successors."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from dateutil.relativedelta import relativedelta
+from msgspec.structs import replace
+from stdnum import isin
+
+from tbsp_terminal.demo.curve import Curve
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.units import rounded
+
+_TERM_YEARS = {SecurityType.BILL: 1, SecurityType.ZERO: 2, SecurityType.FLOATING: 5}
+_FIXED_TERM_YEARS = 10
+
+
+def listed(
+    bundled: Sequence[Security], curve: Curve, rules: Rules, now: datetime
+) -> Iterator[Security]:
+    """Each with a reference price from the curve, which is marked as illustrative."""
+    day = day_of(now)
+    for number, original in enumerate(bundled, 1):
+        security = _successor(number, original, curve, rules, day)
+        yield replace(
+            security,
+            reference_price=rounded(curve.fair_price(security, now)),
+            reference_date=day,
+            illustrative=tuple(dict.fromkeys((*security.illustrative, "reference_price"))),
+        )
+
+
+def _successor(number: int, security: Security, curve: Curve, rules: Rules, day: date) -> Security:
+    """The security itself while it trades, then the first of its line that does."""
+    years = _TERM_YEARS.get(security.type, _FIXED_TERM_YEARS)
+    while rules.last_trading_day(security) < day:
+        maturity = security.maturity + relativedelta(years=years)
+        code = f"PLDEMO{number:02}{maturity.year % 1000:03}"
+        near_par = rounded(curve.anchor(security, Decimal(years)) * 4, 0) / 4
+        security = replace(
+            security,
+            series=f"DEMO{number}-{maturity:%y}",
+            isin=code + isin.calc_check_digit(code),
+            maturity=maturity,
+            coupon=near_par if security.type is SecurityType.FIXED else security.coupon,
+            illustrative=("all",),
+            inferred=(),
+        )
+    return security

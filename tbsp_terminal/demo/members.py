@@ -1,0 +1,38 @@
+"""The demo's members. All are fictional."""
+
+from tbsp_terminal.market.members import OPERATOR, Member, Role, ShortCodes, Trader
+from tbsp_terminal.market.views import Login
+
+PERSON = ShortCodes(1001, 1001)
+ALGORITHM = ShortCodes(9001, 9001)
+
+
+def _member(code: str, role: Role, kind: str = "Bank") -> Member:
+    return Member(
+        code,
+        role,
+        f"{code.title()} Demo {kind}",
+        person_codes=(PERSON.decision,),
+        algorithm_codes=(ALGORITHM.decision,),
+    )
+
+
+DEALERS = tuple(
+    _member(code, Role.MAKER)
+    for code in ("BETA", "DELTA", "ZETA", "THETA", "IOTA", "KAPPA", "RHO", "SIGMA", "TAU", "OMEGA")
+)
+USERS = {
+    Role.MAKER: _member("ALFA", Role.MAKER),
+    Role.TAKER: _member("GAMA", Role.TAKER),
+    Role.INVESTOR: _member("LAMBDA", Role.INVESTOR, "Fund"),
+}
+
+
+def user_login(role: Role) -> Login:
+    if role is Role.OPERATOR:
+        return Login(Trader(OPERATOR.code, "demo"), None)
+    return Login(Trader(USERS[role].code, "demo"), PERSON)
+
+
+def dealer_login(member: Member) -> Login:
+    return Login(Trader(member.code, "simulated"), ALGORITHM)

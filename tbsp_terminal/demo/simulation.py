@@ -1,0 +1,151 @@
+"""Runs the demo's clock and dealers on a venue."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from datetime import date, datetime, time, timedelta
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError
+from tbsp_terminal.client.local import LocalConnection
+from tbsp_terminal.demo.curve import Curve
+from tbsp_terminal.demo.dealer import Dealer
+from tbsp_terminal.demo.flow import Flow
+from tbsp_terminal.demo.listings import listed
+from tbsp_terminal.demo.members import DEALERS, USERS, dealer_login
+from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
+from tbsp_terminal.market.commands import Admit, ListSecurity
+from tbsp_terminal.market.rules import Phase, Rules
+from tbsp_terminal.venue.clock import SimulatedClock
+from tbsp_terminal.venue.journal import History, Retention
+from tbsp_terminal.venue.venue import Venue
+
+SPEEDS = (1, 5, 20, 60)
+RETENTION = Retention(days=10, simulated=frozenset(member.code for member in DEALERS))
+# Time moves in these steps at every speed, so a seed gives the same market at every speed.
+_STEP = timedelta(milliseconds=250)
+_ARRIVAL = time(10)
+_NIGHT = timedelta(hours=2)  # after the close, until the demo moves on by itself
+_WARM_UP_ROUNDS = 4
+_WARM_UP_TRADES = 10
+_WARM_UP_GAP = timedelta(seconds=5)
+
+
+def starting_time(rules: Rules, history: History | None, today: date) -> datetime:
+    """Where a stored demo stopped, or else the morning of the latest trading day."""
+    if history is not None:
+        return history.at
+    arrival = moment(rules.calendar.on_or_before(today), _ARRIVAL)
+    return arrival - _WARM_UP_ROUNDS * _WARM_UP_GAP
+
+
+class Simulation:
+    """Time stands still until `running` or `advance` moves it."""
+
+    def __init__(self, venue: Venue, clock: SimulatedClock, seed: int) -> None:
+        self.seed = seed
+        self.speed = SPEEDS[0]
+        self.paused = False
+        self._venue = venue
+        self._rules = venue.rules
+        self._clock = clock
+        self._bundled = read_securities(None, venue.rules)
+        self._curve = Curve(self._bundled, venue.rules, seed)
+        self._dealers: list[Dealer] = []
+        self._clients = AsyncExitStack()
+        self._turn = asyncio.Lock()
+
+    async def __aenter__(self) -> "Simulation":
+        venue = self._venue
+        new = [each for each in (*DEALERS, *USERS.values()) if venue.member(each.code) is None]
+        await asyncio.gather(*(venue.execute(Admit(member)) for member in new))
+        clients = [Client(LocalConnection(venue, dealer_login(member))) for member in DEALERS]
+        await asyncio.gather(*map(self._clients.enter_async_context, clients))
+        self._market = clients[0].picture
+        self._dealers = [Dealer(client, self._curve, self.seed) for client in clients]
+        self._flow = Flow(self._dealers, self._curve, self.seed)
+        if self._market.phase is Phase.CLOSED:
+            await self.next_day()
+        elif not self._market.proposals:
+            await self._warm_up()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._clients.aclose()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Keeps the simulated clock going meanwhile, unless the venue stops."""
+        clock = asyncio.create_task(self._run(), name="demo clock")
+        try:
+            yield
+        finally:
+            clock.cancel()
+            with suppress(asyncio.CancelledError):
+                await clock
+
+    async def _run(self) -> None:
+        loop, step_s = asyncio.get_running_loop(), _STEP.total_seconds()
+        due = loop.time()
+        with suppress(StorageError, LinkDownError):  # the venue has told everyone why
+            while True:
+                due = max(due + step_s, loop.time())
+                await asyncio.sleep(due - loop.time())
+                if not self.paused:
+                    await self.advance(_STEP * self.speed)
+                close = moment(self._market.day, self._rules.start_of(Phase.CLOSED))
+                if self._clock.now() >= close + _NIGHT:
+                    await self.next_phase()
+
+    async def advance(self, by: timedelta) -> None:
+        for _ in range(by // _STEP):
+            async with self._turn:
+                self._clock.set(self._clock.now() + _STEP)
+                await self._act()
+
+    async def next_phase(self) -> None:
+        now = self._clock.now()
+        days = (self._rules.calendar.shift(day_of(now) - ONE_DAY, n) for n in (1, 2))
+        starts = (moment(day, each.starts) for day in days for each in self._rules.timetable)
+        await self._jump(next(start for start in starts if start > now))
+
+    async def next_day(self) -> None:
+        """To the next open."""
+        now, opens = self._clock.now(), self._rules.start_of(Phase.OPEN)
+        await self._jump(moment(self._rules.calendar.shift(day_of(now), 1), opens))
+
+    def change_speed(self, steps: int) -> None:
+        self.speed = SPEEDS[max(0, min(SPEEDS.index(self.speed) + steps, len(SPEEDS) - 1))]
+
+    async def _jump(self, to: datetime) -> None:
+        async with self._turn:
+            self._clock.set(max(to, self._clock.now()))
+            await self._venue.settle()
+            await self._list_securities()
+            await self._act()
+
+    async def _warm_up(self) -> None:
+        """So that a newcomer's first screen has prices and trades."""
+        await self._jump(self._clock.now())
+        for _ in range(_WARM_UP_ROUNDS):
+            for _ in range(_WARM_UP_TRADES):
+                self._flow.trade(self._clock.now())
+            await self._venue.settle()
+            self._clock.set(self._clock.now() + _WARM_UP_GAP)
+        await self._venue.settle()
+        await self._act()
+
+    async def _list_securities(self) -> None:
+        now, listings = self._clock.now(), self._market.listings.values()
+        if not any(each.security.reference_date == day_of(now) for each in listings):
+            securities = listed(self._bundled, self._curve, self._rules, now)
+            await asyncio.gather(*(self._venue.execute(ListSecurity(each)) for each in securities))
+
+    async def _act(self) -> None:
+        now = self._clock.now()
+        for dealer in self._dealers:
+            dealer.act(now)
+        self._flow.act(now)
+        await self._venue.settle()

@@ -1,0 +1,89 @@
+"""The one table of actions. It feeds the keys, the footer, the help and the palette.
+
+An action is carried out by the method `do_<name>` of the page in view, or else of the app.
+"""
+
+from msgspec import Struct
+
+from tbsp_terminal.market.rules import Right
+
+
+class Action(Struct, frozen=True):
+    name: str
+    keys: tuple[str, ...]
+    title: str
+    group: str
+    pages: tuple[str, ...] = ()  # none for every page
+    label: str = ""  # in the footer
+    importance: int = 5  # in the footer, where 0 is the last to go
+    right: Right | None = None
+    demo: bool = False
+    sends: bool = False  # at once, so a held or doubled key must count once
+    anywhere: bool = False  # also while text is being typed
+
+
+_BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
+_APPLY, _PROPOSE = Right.APPLY, Right.PROPOSE
+
+# fmt: off
+ACTIONS = (
+    Action("buy", ("b",), "Buy: a ticket on the best offer", "Dealing", _BEST, "buy", 1, _APPLY),
+    Action("sell", ("s",), "Sell: a ticket on the best bid", "Dealing", _BEST, "sell", 1, _APPLY),
+    Action("quote", ("q",), "Quote both sides", "Dealing", _BEST, "quote", 1, _PROPOSE),
+    Action("bid", ("B",), "Bid: a one-side Proposal", "Dealing", _BEST, "bid", 7, _PROPOSE),
+    Action("offer", ("O",), "Offer: a one-side Proposal", "Dealing", _BEST, "offer", 7, _PROPOSE),
+    Action("edit", ("e",), "Edit the Proposal", "Dealing", _QUOTES, "edit", 1, _PROPOSE),
+    Action("suspend", ("x",), "Suspend the Proposal, or mine in the security", "Dealing",
+           _BEST + _QUOTES, "suspend", 4, _PROPOSE, sends=True),
+    Action("resume", ("r",), "Resume the Proposal, or mine in the security", "Dealing",
+           _BEST + _QUOTES, "resume", 4, _PROPOSE, sends=True),
+    Action("withdraw", ("delete",), "Withdraw the one-side Proposal", "Dealing",
+           _QUOTES, "withdraw", 4, _PROPOSE, sends=True),
+    Action("accept", ("a",), "Accept the request", "Dealing",
+           _REQUESTS, "accept", 1, _PROPOSE, sends=True),
+    Action("refuse", ("d",), "Refuse the request", "Dealing",
+           _REQUESTS, "refuse", 1, _PROPOSE, sends=True),
+    Action("resume_all", ("R",), "Resume all my Proposals", "Dealing", right=_PROPOSE),
+    Action("suspend_all", ("f9", "ctrl+s"), "Suspend all my Proposals, from anywhere", "Dealing",
+           (), "suspend all", 0, _PROPOSE, sends=True, anywhere=True),
+    Action("command", (":",), "Type a command", "Dealing", (), "command", 2),
+
+    Action("show_best", ("1",), "Best Page", "Pages"),
+    Action("show_quotes", ("2",), "Quotes: my Proposals", "Pages", right=_PROPOSE),
+    Action("show_blotter", ("3",), "Blotter: my trades", "Pages"),
+    Action("show_requests", ("4",), "Requests", "Pages"),
+    Action("show_notices", ("5",), "Notices, and every message", "Pages"),
+    Action("next_page", ("tab",), "Next page", "Pages"),
+    Action("previous_page", ("shift+tab",), "Previous page", "Pages"),
+
+    Action("up", ("up", "k"), "Row above", "Moving"),
+    Action("down", ("down", "j"), "Row below", "Moving"),
+    Action("screen_up", ("pageup",), "A screen up", "Moving"),
+    Action("screen_down", ("pagedown",), "A screen down", "Moving"),
+    Action("first", ("home", "g"), "First row", "Moving"),
+    Action("last", ("end", "G"), "Last row", "Moving"),
+    Action("back", ("escape",), "Clear the filter, or leave the help", "Moving"),
+
+    Action("filter", ("/",), "Filter the rows", "Tables", (), "filter", 3),
+    Action("sort_next", (">",), "Sort by the next column", "Tables", (), "sort", 8),
+    Action("sort_previous", ("<",), "Sort by the previous column", "Tables"),
+    Action("sort_reverse", ("i",), "Invert the order", "Tables"),
+    Action("watch", ("w",), "Add to the watchlist, or remove", "Tables", _BEST, "watch", 6),
+    Action("watchlist", ("W",), "Show the watchlist only, or all", "Tables", _BEST, "watchlist", 8),
+    Action("earlier_day", ("[",), "Earlier day", "Tables", _BLOTTER, "earlier", 2),
+    Action("later_day", ("]",), "Later day", "Tables", _BLOTTER, "later", 2),
+    Action("export", ("E",), "Export the trades shown as CSV", "Tables", _BLOTTER, "export", 2),
+
+    Action("pause", ("p",), "Pause the clock, or let it run", "Demo", (), "pause", 7, demo=True),
+    Action("faster", ("+", "="), "Run the clock faster", "Demo", (), "faster", 9, demo=True),
+    Action("slower", ("-",), "Run the clock slower", "Demo", demo=True),
+    Action("next_phase", ("n",), "Move on to the next phase", "Demo", demo=True, sends=True),
+    Action("next_day", ("N",), "Move on to the next day's open", "Demo", demo=True, sends=True),
+
+    Action("theme", ("t",), "Next theme", "Terminal"),
+    Action("palette", ("ctrl+p",), "Command palette", "Terminal", (), "palette", 6),
+    Action("help", ("?", "f1"), "Help", "Terminal", (), "help", 0),
+    Action("quit", ("ctrl+q",), "Quit", "Terminal", (), "quit", 3, anywhere=True),
+)
+# fmt: on
+BY_NAME = {action.name: action for action in ACTIONS}

@@ -1,0 +1,228 @@
+"""The terminal. It routes keys to actions, and paints what has changed on a tick."""
+
+from collections.abc import Sequence
+from time import monotonic
+from typing import Any
+
+from textual import events
+from textual.app import App, ComposeResult
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.market.commands import Suspend
+from tbsp_terminal.ui import theme
+from tbsp_terminal.ui.actions import BY_NAME
+from tbsp_terminal.ui.bars import EntryBar, Footer, MessageBar, StatusBar, Tabs
+from tbsp_terminal.ui.desk import DemoControls, Desk
+from tbsp_terminal.ui.entry.command_bar import CommandBar
+from tbsp_terminal.ui.entry.prompt import Prompt
+from tbsp_terminal.ui.pages.best import BestPage
+from tbsp_terminal.ui.pages.blotter import BlotterPage
+from tbsp_terminal.ui.pages.help import HelpPage, PalettePage
+from tbsp_terminal.ui.pages.notices import NoticesPage
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.quotes import QuotesPage
+from tbsp_terminal.ui.pages.requests import RequestsPage
+from tbsp_terminal.ui.preferences import Preferences
+
+TICK_S = 1 / 20
+_REPEAT_S = 0.7  # longer than a keyboard waits before it repeats a held key
+_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage)
+
+
+class Terminal(App[None], inherit_bindings=False):
+    TITLE = "TBSP Terminal"
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (150, "-wide")]
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (20, "-usual"), (36, "-tall")]
+
+    def __init__(
+        self, client: Client, preferences: Preferences, demo: DemoControls | None = None
+    ) -> None:
+        super().__init__(ansi_color=True if theme.wants_no_colour() else None)
+        self.desk = desk = Desk(client, preferences, demo, self.perform)
+        self._tabs: list[Page[Any]] = [page(desk) for page in _TABS]
+        self._help, self._palette = HelpPage(desk), PalettePage(desk)
+        self.pages = {page.NAME: page for page in (*self._tabs, self._help, self._palette)}
+        self.page = self._last_tab = self._tabs[0]
+        tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)
+        tabs.pages = list(self.pages.values())
+        self._above = (StatusBar(desk, self._current), tabs)
+        self._below = (
+            MessageBar(desk, self._current),
+            self._entry_bar,
+            Footer(desk, self._current),
+        )
+        self._colourless = theme.Theme(None)
+        self._last_key, self._last_key_at = "", 0.0
+
+    def compose(self) -> ComposeResult:
+        yield from (*self._above, *(page.view for page in self.pages.values()), *self._below)
+
+    def on_mount(self) -> None:
+        self.desk.client.listeners.append(self._hear)
+        self.show(self.page)
+        self.paint()
+        self.set_interval(TICK_S, self._tick)
+
+    def on_unmount(self) -> None:
+        self.desk.client.listeners.remove(self._hear)
+
+    async def on_event(self, event: events.Event) -> None:
+        """Keys are carried out here, in order, and never pass through the focus."""
+        if isinstance(event, events.Key):
+            typed = event.character if event.is_printable and "+" not in event.key[1:] else None
+            self.press(typed or event.key)
+        elif isinstance(event, events.Paste):
+            if self.desk.entry is not None:
+                self.desk.entry.paste(event.text.strip())
+        else:
+            await super().on_event(event)
+            if not isinstance(event, events.MouseEvent) or isinstance(event, events.MouseMove):
+                return
+        self.desk.changed = True
+        if isinstance(event, events.Key):
+            self.paint()
+
+    def on_click(self) -> None:
+        self.paint()
+
+    def press(self, key: str) -> None:
+        repeated = key == self._last_key and monotonic() - self._last_key_at < _REPEAT_S
+        self._last_key, self._last_key_at = key, monotonic()
+        desk = self.desk
+        action = desk.keymap.action(key, self.page.NAME)
+        if desk.entry is not None and not (action and action.anywhere):
+            desk.entry.press(key)
+        elif action is not None and not (action.sends and repeated):
+            self.perform(action.name)
+        elif key == "ctrl+c":
+            desk.say(f"{desk.keymap.label('quit')} quits")
+
+    def perform(self, name: str) -> None:
+        if not self.desk.offers(BY_NAME[name]):
+            return
+        if name.startswith("show_"):
+            self.show(self.pages[name.removeprefix("show_")])
+        else:
+            (getattr(self.page, f"do_{name}", None) or getattr(self, f"do_{name}"))()
+
+    def show(self, page: Page[Any]) -> None:
+        if isinstance(self.desk.entry, Prompt):
+            self.desk.entry = None
+        self.page.view.display, page.view.display = False, True
+        self.page = page
+        if page in self._tabs:
+            self._last_tab = page
+        page.opened()
+
+    def paint(self) -> None:
+        desk, preferences = self.desk, self.desk.preferences
+        while preferences.problems:
+            desk.say(preferences.problems.pop(0), "warning", "file")
+        desk.changed = False
+        self._entry_bar.styles.height = desk.entry.height if desk.entry else 0
+        themes = preferences.themes
+        look = themes.get(preferences.memory.theme) or themes[theme.DEFAULT]
+        for part in (self.page, *self._above, *self._below):
+            part.paint(self._colourless if self.no_color else look)
+
+    def _current(self) -> Page[Any]:
+        return self.page
+
+    def _hear(self, updates: Sequence[Update]) -> None:
+        self.desk.hear(updates)
+        for page in self._tabs:
+            page.hear(updates)
+
+    def _tick(self) -> None:
+        if self.desk.changed or self.page.grid.is_flashing:
+            self.paint()
+
+    def do_suspend_all(self) -> None:
+        self.desk.send(Suspend())
+
+    def do_resume_all(self) -> None:
+        """Old prices going live deserve a second key."""
+        self.desk.entry = CommandBar(self.desk, None, "resume all", once=True)
+
+    def do_command(self) -> None:
+        self.desk.entry = CommandBar(self.desk, self.page.series())
+
+    def do_next_page(self, step: int = 1) -> None:
+        tabs = [page for page in self._tabs if self.desk.offers(BY_NAME[f"show_{page.NAME}"])]
+        place = tabs.index(self._last_tab) if self._last_tab in tabs else 0
+        self.show(tabs[(place + step) % len(tabs)])
+
+    def do_previous_page(self) -> None:
+        self.do_next_page(-1)
+
+    def do_back(self) -> None:
+        if self.page.filter:
+            self.page.set_filter("")
+        elif self.page is not self._last_tab:
+            self._return()
+
+    def do_help(self) -> None:
+        if self.page is self._help:
+            self._return()
+        else:
+            self._help.about = self._last_tab.NAME
+            self.show(self._help)
+            self._help.do_first()
+
+    def do_palette(self) -> None:
+        palette = self._palette
+
+        def ended(chosen: bool) -> None:
+            action = palette.grid.selected
+            self._return()
+            if chosen and action is not None:
+                self.perform(action.name)
+
+        palette.about = self._last_tab.NAME
+        self.show(palette)
+        palette.set_filter("")
+        keys = (("enter", "do it"), ("escape", "close"))
+        self.desk.entry = Prompt("Find", keys, palette.set_filter, palette.grid.move, ended)
+
+    def _return(self) -> None:
+        """To the last tab, just as it was left: no row is chosen in place of one that has gone."""
+        self.page.view.display, self._last_tab.view.display = False, True
+        self.page = self._last_tab
+        if isinstance(self.desk.entry, Prompt):
+            self.desk.entry = None
+
+    def do_theme(self) -> None:
+        preferences = self.desk.preferences
+        names, present = list(preferences.themes), preferences.memory.theme
+        place = names.index(present if present in names else theme.DEFAULT)
+        preferences.memory.theme = name = names[(place + 1) % len(names)]
+        preferences.remember()
+        self.desk.say(f"Theme: {name}" + (", once NO_COLOR is unset" if self.no_color else ""))
+
+    def do_quit(self) -> None:
+        self.exit()
+
+    @property
+    def _demo(self) -> DemoControls:
+        assert self.desk.demo is not None
+        return self.desk.demo
+
+    def do_pause(self) -> None:
+        self._demo.paused = not self._demo.paused
+
+    def do_faster(self) -> None:
+        self._demo.change_speed(1)
+
+    def do_slower(self) -> None:
+        self._demo.change_speed(-1)
+
+    def do_next_phase(self) -> None:
+        if self.desk.picture.is_live:
+            self.run_worker(self._demo.next_phase())
+
+    def do_next_day(self) -> None:
+        if self.desk.picture.is_live:
+            self.run_worker(self._demo.next_day())

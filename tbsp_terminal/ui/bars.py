@@ -1,0 +1,163 @@
+"""The bars above and below the page: status, tabs, messages, the entry and the footer."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.rules import Phase, Right
+from tbsp_terminal.ui.actions import ACTIONS, BY_NAME
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.figures import day_text
+from tbsp_terminal.ui.keymap import key_label
+from tbsp_terminal.ui.lines import Line, Span, by_importance, width_of, wrapped
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.widgets.canvas import Canvas
+
+_GAP = Span("  ")
+
+
+class Bar(Canvas):
+    def __init__(self, desk: Desk, page: Callable[[], Page[Any]]) -> None:
+        super().__init__()
+        self.desk = desk
+        self.picture = desk.picture
+        self._page = page
+
+    @property
+    def page(self) -> Page[Any]:
+        return self._page()
+
+    def action(self, name: str) -> Callable[[], None]:
+        return partial(self.desk.perform, name)
+
+
+class StatusBar(Bar):
+    GROUND = "bar"
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        return [by_importance(self._items(), width)]
+
+    def _items(self) -> Iterator[tuple[int, Line]]:
+        picture, demo = self.picture, self.desk.demo
+        yield 7, [Span(" TBSP ", "accent", "reverse")]
+        yield 0, [Span(f" {picture.member.code}", "strong"), Span(f" {picture.member.role}", "dim")]
+        if demo is None:
+            yield 0, [_GAP, Span("LIVE", "accent")]
+        else:
+            pace = " paused" if demo.paused else f" ×{demo.speed}" if demo.speed > 1 else ""
+            yield 0, [_GAP, Span(f"DEMO{pace}", "warning", click=self.action("pause"))]
+        phase = Span(picture.phase.upper(), "good" if picture.phase is Phase.OPEN else "warning")
+        yield 0, [_GAP, phase, Span(f" {clock_text(picture.now)}", "strong")]
+        yield 3, [Span(f" {day_text(picture.day)}")]
+        yield 5, [_GAP, Span(f"settles {day_text(picture.settlement_date)}", "dim")]
+        yield 0, [_GAP, self._link()]
+        if picture.member.suspended:
+            yield 0, [_GAP, Span(" SUSPENDED ", "error", "reverse")]
+        yield from self._proposals()
+        if waiting := len(picture.waiting_for_me()):
+            answer = self.action("show_requests")
+            yield 0, [_GAP, Span(f" {waiting} waiting ", "warning", "reverse", answer)]
+
+    def _link(self) -> Span:
+        link = self.picture.link
+        if not self.picture.is_live:
+            return Span(" ✗ STALE ", "error", "reverse")
+        trip = "" if link.round_trip_ms is None else f" {link.round_trip_ms} ms"
+        return Span(f"● linked{trip}", "good")
+
+    def _proposals(self) -> Iterator[tuple[int, Line]]:
+        proposals, show = self.picture.proposals.values(), self.action("show_quotes")
+        live = sum(each.status is ProposalStatus.LIVE for each in proposals)
+        if live:
+            yield 4, [_GAP, Span(f"{live} live", "own", click=show)]
+        if suspended := len(proposals) - live:
+            yield 2, [_GAP, Span(f"{suspended} suspended", "warning", click=show)]
+
+
+class Tabs(Bar):
+    pages: Sequence[Page[Any]] = ()
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        current = self.page
+        items: list[tuple[int, Line]] = []
+        for page in self.pages:
+            action = BY_NAME.get(f"show_{page.NAME}")
+            if page is current or (action and self.desk.offers(action)):
+                key = self.desk.keymap.label(action.name) if action else ""
+                show = self.action(action.name) if action else None
+                text = f" {key} {page.TITLE} " if key else f" {page.TITLE} "
+                tab = [Span(text, "accent", "reverse") if page is current else Span(text, "dim")]
+                if count := page.badge():
+                    tab.append(Span(f"({count}) ", "warning"))
+                items.append((int(page is not current), [s._replace(click=show) for s in tab]))
+        if current.filter:
+            items.append((0, [Span(f" /{current.filter} ", "warning", click=self.action("back"))]))
+        tabs = by_importance(items, width)
+        parts = [[Span(f" · {part}", "dim")] for part in current.caption().split(" · ") if part]
+        if not parts:
+            return [tabs]
+        parts[0] = [Span(parts[0][0].text[2:], "dim")]
+        room = width - width_of(tabs) - 1
+        caption = by_importance(enumerate(parts), room)
+        spare = room - width_of(caption)
+        return [[*tabs, Span(" " * spare), *caption] if spare >= 0 else tabs]
+
+
+class MessageBar(Bar):
+    """The latest messages, newest last. A newcomer has a hint here until the first trade."""
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        lines: list[Line] = []
+        for message in reversed(self.desk.latest):
+            own = wrapped(f"{clock_text(message.at)} {message.text}", message.ink, width, height)
+            if len(lines) + len(own) > height:
+                own = wrapped(f"{clock_text(message.at)} {message.text}", message.ink, width, 1)
+            if len(lines) < height:
+                lines = own + lines
+        hint = wrapped(self._hint(), "accent", width, max(height - len(lines), 1))
+        lines = (hint + lines)[-height:]
+        return [*[()] * (height - len(lines)), *lines]
+
+    def _hint(self) -> str:
+        desk, label = self.desk, self.desk.keymap.label
+        if desk.demo is None or desk.preferences.memory.has_dealt:
+            return ""
+        if not self.picture.may(Right.APPLY):
+            return "This role watches the cash book. To deal in it, start with: tbsp --as taker"
+        if desk.entry is not None:
+            return ""
+        if self.page.NAME != "best":
+            return f"New here? Press {label('show_best')} for the Best Page, and deal from there."
+        return (
+            f"New here? Pick a bond with ↑ ↓, press {label('buy')} to buy or {label('sell')} to"
+            " sell, then Enter. The money and the dealers are fictional."
+        )
+
+
+class EntryBar(Bar):
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        return self.desk.entry.draw(width) if self.desk.entry else ()
+
+
+class Footer(Bar):
+    GROUND = "bar"
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        desk, entry = self.desk, self.desk.entry
+        items: list[tuple[int, Line]] = []
+        if entry is not None:
+            for n, (key, label) in enumerate(entry.keys):
+                items.append((n, _key(key_label(key), label, partial(entry.press, key))))
+        for action in ACTIONS:
+            applies = not action.pages or self.page.NAME in action.pages
+            shown = action.name == "suspend_all" if entry else applies
+            key = desk.keymap.label(action.name)
+            if shown and key and action.label and desk.offers(action):
+                items.append((action.importance, _key(key, action.label, self.action(action.name))))
+        return [by_importance(items, width)]
+
+
+def _key(key: str, label: str, click: Callable[[], None]) -> Line:
+    return [Span(f" {key}", "accent", click=click), Span(f" {label} ", click=click)]

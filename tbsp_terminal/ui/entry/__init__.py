@@ -1,0 +1,1 @@
+"""What takes typed text: the ticket, the command bar and the prompts."""

@@ -1,0 +1,41 @@
+"""Figures as the screen shows them. Each kind has fixed decimals, so that columns align."""
+
+from datetime import date
+from decimal import Decimal
+
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.units import MILLION, rounded
+from tbsp_terminal.ui.lines import Span
+from tbsp_terminal.ui.theme import Ink
+
+
+def millions(size: int) -> str:
+    return f"{Decimal(size) / MILLION:,.1f}" if size else ""
+
+
+def signed_millions(size: int) -> str:
+    return f"{Decimal(size) / MILLION:+,.1f}" if size else ""
+
+
+def percent(yield_: Decimal | None) -> str:
+    return "" if yield_ is None else str(rounded(yield_, 3))
+
+
+def change(difference: Decimal | None) -> Span:
+    if difference is None:
+        return Span("")
+    if not (difference := rounded(difference)):
+        return Span("0.00", "dim")
+    return Span(f"▲{difference}", "up") if difference > 0 else Span(f"▼{-difference}", "down")
+
+
+def day_text(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def date_text(day: date) -> str:
+    return f"{day:%d %b %y}"
+
+
+def side_ink(side: Side) -> Ink:
+    return "bid" if side is Side.BUY else "offer"

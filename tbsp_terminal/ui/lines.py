@@ -1,0 +1,104 @@
+"""What the widgets draw with: lines of spans. Text is never markup."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len, set_cell_size
+
+from tbsp_terminal.market.text import plain
+from tbsp_terminal.ui.theme import Ground, Ink
+
+
+class Span(NamedTuple):
+    text: str
+    ink: Ink = "text"
+    ground: Ground | None = None  # None for the widget's own
+    click: Callable[[], object] | None = None
+
+
+Line = Sequence[Span]
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(span.text) for span in line)
+
+
+def shortened(text: str, width: int) -> str:
+    """Cut between words, so that no number ever loses digits."""
+    if cell_len(text) <= width:
+        return text
+    if width <= 0:
+        return ""
+    kept, _, cut = set_cell_size(text, width).rpartition(" ")
+    if not any(character.isdigit() for character in cut):
+        return set_cell_size(text, width - 1) + "…"
+    return kept + "…"
+
+
+def fitted(line: Line, width: int) -> list[Span]:
+    """Exactly `width` cells wide, and free of control characters."""
+    spans = []
+    for span in line:
+        whole = plain(span.text)
+        text = shortened(whole, width)
+        spans.append(span if text is span.text else span._replace(text=text))
+        width -= cell_len(text)
+        if text is not whole:
+            break
+    if width > 0:
+        spans.append(Span(" " * width))
+    return spans
+
+
+def wrapped(text: str, ink: Ink, width: int, most: int) -> list[Line]:
+    """Up to `most` lines, with a margin of one cell."""
+    parts = textwrap.wrap(
+        plain(text),
+        max(width - 2, 8),
+        max_lines=most,
+        placeholder=" …",
+        break_on_hyphens=False,
+    )
+    return [[Span(f" {part}", ink)] for part in parts]
+
+
+def heading(title: str, width: int, ink: Ink = "strong") -> Line:
+    return [Span("─ ", "dim"), Span(title, ink), Span(" " + "─" * (width - len(title) - 3), "dim")]
+
+
+def side_by_side(blocks: Sequence[tuple[Sequence[Line], int]], height: int) -> list[Line]:
+    """Blocks of the given widths, with a rule between them. Each starts with its heading."""
+    lines: list[Line] = []
+    for y in range(height):
+        line: list[Span] = []
+        for block, width in blocks:
+            line.append(Span("│" if y else "┬", "dim"))
+            line += fitted(block[y] if y < len(block) else (), width)
+        lines.append(line[1:])
+    return lines
+
+
+def by_importance(items: Iterable[tuple[int, Line]], width: int) -> list[Span]:
+    """The items in order, less those that do not fit. Importance 0 is the last to go."""
+    kept = list(items)
+    while len(kept) > 1 and sum(width_of(line) for _, line in kept) > width:
+        del kept[max(range(len(kept)), key=lambda n: (kept[n][0], n))]
+    return [span for _, line in kept for span in line]
+
+
+def facts(values: Mapping[str, str], width: int, height: int) -> list[Line]:
+    """Labelled values, down and then across."""
+    items = list(values.items())
+    columns = -(-len(items) // max(height, 1))
+    rows = -(-len(items) // columns)
+    label_width = max(map(len, values))
+    room = min(width // columns, label_width + 4 + max(map(cell_len, values.values())))
+    return [
+        [
+            span
+            for label, value in items[y::rows]
+            for span in fitted([Span(f" {label:{label_width}} ", "dim"), Span(value)], room)
+        ]
+        for y in range(rows)
+    ]

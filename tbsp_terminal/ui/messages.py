@@ -1,0 +1,113 @@
+"""What the terminal tells its user of the market's answers, in plain words."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.language import spell
+from tbsp_terminal.market import commands
+from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.events import Accepted, Answer, Lapsed, Notice, PhaseChanged, Rejected
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.rules import Phase
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
+from tbsp_terminal.market.views import OwnRequest, OwnTrade, Stopped
+from tbsp_terminal.ui.theme import Ink
+
+_PHASES = {
+    Phase.PRE_MARKET: "Pre-market: makers enter Proposals, and nothing trades",
+    Phase.PRELIMINARY: "Preliminary phase: prices show, and Applications trade",
+    Phase.OPEN: "The market is open",
+    Phase.CLOSED: "The market has closed, and all Proposals have lapsed",
+}
+
+
+class Message(Struct, frozen=True, eq=False):
+    at: datetime
+    topic: str
+    text: str
+    ink: Ink
+
+
+Telling = tuple[str, str, Ink]  # a message's topic, text and ink
+
+
+def of_answer(command: Command, answer: Answer) -> Telling | None:
+    """None where the trades or the request that follow say it all."""
+    if isinstance(answer, Rejected):
+        return "rejected", f"Rejected: {answer.reason} ({answer.rule}) · {spell(command)}", "error"
+    text = _accepted(command, answer)
+    return ("order", text, "text") if text else None
+
+
+def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling]:
+    """Trades come last, so that they are what stays on the screen."""
+    fills: defaultdict[tuple[str, Side], list[OwnTrade]] = defaultdict(list)
+    lapses: dict[tuple[str, Side], Lapsed] = {}
+    for update in updates:
+        match update:
+            case OwnTrade(side=side, party=party):
+                fills[party.order_id, side].append(update)
+            case Lapsed(applicant, side=side):
+                lapses[applicant.order_id, side] = update
+            case OwnRequest():
+                yield _request(update, requests_key)
+            case Notice(text=text):
+                yield "notice", text, "warning"
+            case PhaseChanged(phase=phase):
+                yield "market", _PHASES[phase], "text"
+            case Stopped(reason):
+                yield "market", reason, "error"
+    for lapse in (lapse for order, lapse in lapses.items() if order not in fills):
+        terms = f"{lapse.side} {lapse.series} {size_text(lapse.applicant.left)}"
+        yield "order", f"Nothing traded: {terms} lapsed, {lapse.reason}", "warning"
+    for order, trades in fills.items():
+        text = _traded(trades)
+        if rest := lapses.get(order):
+            text += f" · {size_text(rest.applicant.left)} lapsed, {rest.reason}"
+        yield "trade", text, "good"
+
+
+def _accepted(command: Command, answer: Accepted) -> str:
+    proposals = counted(answer.count, "Proposal")
+    match command:
+        case commands.Quote() | commands.Propose() | commands.Change():
+            return f"Entered as {answer.order_id}: {spell(command)}"
+        case commands.Withdraw():
+            return f"Withdrew {answer.order_id}"
+        case commands.Suspend():
+            return f"Suspended {proposals}" if answer.count else "Nothing was live to suspend"
+        case commands.Resume():
+            return f"Resumed {proposals}" if answer.count else "Nothing was suspended"
+        case commands.Refuse():
+            return f"Refused {answer.order_id}"
+    return ""
+
+
+def _request(own: OwnRequest, requests_key: str) -> Telling:
+    request = own.request
+    terms = f"{size_text(request.size)} {request.series} @ {price_text(request.price)}"
+    if own.incoming:
+        text = f"You are asked to {request.side.opposite} {terms}: press {requests_key} to answer"
+        return "request", text, "warning"
+    return "request", f"Your odd lot waits for the maker's consent: {request.side} {terms}", "text"
+
+
+def _traded(trades: Sequence[OwnTrade]) -> str:
+    contracts = [trade.contract for trade in trades]
+    first, last = contracts[0], contracts[-1]
+    size = sum(each.nominal for each in contracts)
+    average = rounded(sum((each.price * each.nominal for each in contracts), Decimal(0)) / size, 4)
+    amount = money_text(sum((each.amount for each in contracts), Decimal(0)))
+    did, money = ("Bought", "pay") if trades[0].side is Side.BUY else ("Sold", "receive")
+    price = price_text(average) + (" on average" if first.price != last.price else "")
+    numbers = f"trade {first.number}" if first is last else f"{len(contracts)} trades"
+    return (
+        f"{did} {size_text(size)} {first.series} @ {price} · {money} {amount} {first.currency}"
+        f" · {numbers}"
+    )

@@ -1,0 +1,212 @@
+"""The Best Page: every security's best bid and offer."""
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import partial
+
+from tbsp_terminal.client.connection import Link, Update
+from tbsp_terminal.market.commands import Resume, Suspend
+from tbsp_terminal.market.events import DayStarted, Delisted, ListingChanged
+from tbsp_terminal.market.records import Proposal, Side
+from tbsp_terminal.market.securities import Security, SecurityType, Status
+from tbsp_terminal.market.units import price_text
+from tbsp_terminal.market.views import Clock, Depth, Statistics
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry import tickets
+from tbsp_terminal.ui.entry.ticket import Ticket
+from tbsp_terminal.ui.figures import change, date_text, millions, percent, side_ink, signed_millions
+from tbsp_terminal.ui.lines import Line, Span
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
+from tbsp_terminal.ui.widgets.columns import Column
+
+_MARKS = {Status.HALTED: "HALT", Status.SUSPENDED: "SUSP", Status.EXPIRED: "EXP"}
+
+
+class BestPage(Page[str]):
+    NAME = "best"
+    TITLE = "Best"
+
+    def columns(self) -> Sequence[Column[str]]:
+        def sided(side: Side) -> list[Column[str]]:
+            size, yield_, price = (partial(f, side) for f in (self._size, self._yield, self._price))
+            is_bid = side is Side.BUY
+            columns = [
+                Column("Size", partial(self._size_cell, side), 6, 1, size, ruled=is_bid),
+                Column("Yield", partial(self._yield_cell, side), 5, 3, yield_),
+                Column(
+                    side.proposal_word.title(),
+                    partial(self._price_cell, side),
+                    6,
+                    0,
+                    price,
+                    ruled=not is_bid,
+                    flashes=True,
+                ),
+            ]
+            return columns if is_bid else columns[::-1]
+
+        return [
+            Column("Security", self._name_cell, 9, 0, str, left=True),
+            Column("", self._mark_cell, 1, 2, left=True),
+            Column("Cpn", self._coupon_cell, 6, 8, lambda s: self._security(s).coupon),
+            Column("Maturity", self._maturity_cell, 9, 7, lambda s: self._security(s).maturity),
+            *sided(Side.BUY),
+            *sided(Side.SELL),
+            Column("Last", self._last_cell, 6, 2, self._last, ruled=True, flashes=True),
+            Column("Chg", lambda s: change(self._change(s)), 5, 4, self._change),
+            Column("Vol", lambda s: millions(self._volume(s)), 5, 5, self._volume),
+            Column("Net", lambda s: signed_millions(self._net(s)), 5, 6, self._net, ruled=True),
+        ]
+
+    def rows(self) -> Iterable[str]:
+        memory = self.desk.preferences.memory
+        securities = [listing.security for listing in self.picture.listings.values()]
+        securities.sort(key=lambda each: (each.currency != "PLN", each.is_bill, each.maturity))
+        listed = (each.series for each in securities)
+        return (each for each in listed if not memory.watchlist_only or each in memory.watchlist)
+
+    def key(self, row: str) -> str:
+        return row
+
+    def words(self, row: str) -> str:
+        security = self._security(row)
+        benchmark = "benchmark" if security.benchmark else ""
+        kind = f"{security.type} {security.currency} {benchmark}"
+        return f"{row} {security.isin} {kind} {security.maturity.year}"
+
+    def caption(self) -> str:
+        return "watchlist" if self.desk.preferences.memory.watchlist_only else "sizes in millions"
+
+    def empty_text(self) -> str:
+        label = self.desk.keymap.label
+        if self.desk.preferences.memory.watchlist_only:
+            return f"The watchlist is empty. {label('watchlist')} shows all, {label('watch')} adds."
+        return "No securities are listed."
+
+    def details(self, row: str, width: int, height: int) -> Sequence[Line]:
+        return security_panel(self.picture, row, width, height)
+
+    def series(self) -> str | None:
+        return self.grid.selected
+
+    def hear(self, updates: Sequence[Update]) -> None:
+        for update in updates:
+            if isinstance(update, Depth | Statistics | Proposal):
+                self.grid.touch(update.series)
+            elif isinstance(update, ListingChanged | Delisted | DayStarted | Link) or (
+                isinstance(update, Clock) and self.grid.sorted_by is not None
+            ):
+                self.outdated = True
+
+    def do_buy(self) -> None:
+        self._open(partial(tickets.application, side=Side.BUY))
+
+    def do_sell(self) -> None:
+        self._open(partial(tickets.application, side=Side.SELL))
+
+    def do_quote(self) -> None:
+        self._open(tickets.quote)
+
+    def do_bid(self) -> None:
+        self._open(partial(tickets.one_side, side=Side.BUY))
+
+    def do_offer(self) -> None:
+        self._open(partial(tickets.one_side, side=Side.SELL))
+
+    def do_suspend(self) -> None:
+        if series := self.selected():
+            self.desk.send(Suspend(series))
+
+    def do_resume(self) -> None:
+        if series := self.selected():
+            self.desk.send(Resume(series))
+
+    def do_watch(self) -> None:
+        if series := self.selected():
+            memory = self.desk.preferences.memory
+            memory.watchlist = sorted(set(memory.watchlist) ^ {series})
+            self.desk.preferences.remember()
+            self.refill()
+
+    def do_watchlist(self) -> None:
+        memory = self.desk.preferences.memory
+        memory.watchlist_only = not memory.watchlist_only
+        self.desk.preferences.remember()
+        self.refill(choose=True)
+
+    def _open(self, ticket: Callable[[Desk, str], Ticket]) -> None:
+        if series := self.selected():
+            self.desk.entry = ticket(self.desk, series)
+
+    def _security(self, series: str) -> Security:
+        return self.picture.listings[series].security
+
+    def _price(self, side: Side, series: str) -> Decimal | None:
+        best = self.picture.depth(series).best(side)
+        return best.price if best else None
+
+    def _size(self, side: Side, series: str) -> int | None:
+        best = self.picture.depth(series).best(side)
+        return best.size if best else None
+
+    def _yield(self, side: Side, series: str) -> Decimal | None:
+        price = self._price(side, series)
+        return None if price is None else self.picture.yield_at(series, price)
+
+    def _is_own(self, side: Side, series: str) -> bool:
+        price = self._price(side, series)
+        return price is not None and self.picture.own_size(series, side, price) > 0
+
+    def _last(self, series: str) -> Decimal | None:
+        prints = self.picture.statistics(series).prints
+        return prints[0].price if prints else None
+
+    def _change(self, series: str) -> Decimal | None:
+        last, reference = self._last(series), self._security(series).reference_price
+        return None if last is None or reference is None else last - reference
+
+    def _volume(self, series: str) -> int:
+        day = self.picture.statistics(series).day
+        return day.volume if day else 0
+
+    def _net(self, series: str) -> int:
+        return self.picture.net_bought[series]
+
+    def _name_cell(self, series: str) -> Span:
+        star = "*" if series in self.desk.preferences.memory.watchlist else ""
+        return Span(series + star, "strong")
+
+    def _mark_cell(self, series: str) -> Span:
+        listing = self.picture.listings[series]
+        if listing.status in _MARKS:
+            return Span(_MARKS[listing.status], "warning")
+        return Span("B" if listing.security.benchmark else "", "dim")
+
+    def _coupon_cell(self, series: str) -> Span:
+        security = self._security(series)
+        if security.type in (SecurityType.BILL, SecurityType.ZERO) or security.coupon is None:
+            return Span(security.type, "dim")
+        made_up = "~" if security.is_fictional or "coupon" in security.illustrative else ""
+        return Span(f"{made_up}{security.coupon:.3f}", "dim")
+
+    def _maturity_cell(self, series: str) -> Span:
+        return Span(date_text(self._security(series).maturity), "dim")
+
+    def _size_cell(self, side: Side, series: str) -> Span:
+        own, size = self._is_own(side, series), millions(self._size(side, series) or 0)
+        return Span(f"•{size}" if own else size, price_ink(self.picture, "own" if own else "text"))
+
+    def _yield_cell(self, side: Side, series: str) -> Span:
+        return Span(percent(self._yield(side, series)), price_ink(self.picture, "dim"))
+
+    def _price_cell(self, side: Side, series: str) -> Span:
+        if (price := self._price(side, series)) is None:
+            return Span("")
+        ink = price_ink(self.picture, "own" if self._is_own(side, series) else side_ink(side))
+        take = partial(self.desk.perform, "sell" if side is Side.BUY else "buy")
+        return Span(str(price), ink, click=take)
+
+    def _last_cell(self, series: str) -> Span:
+        last = self._last(series)
+        return Span("" if last is None else price_text(last), price_ink(self.picture, "text"))

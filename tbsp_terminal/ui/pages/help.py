@@ -1,0 +1,113 @@
+"""The help and the command palette. Both are made from the table of actions."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from tbsp_terminal import __version__
+from tbsp_terminal.client.language import VERBS
+from tbsp_terminal.ui.actions import ACTIONS, Action
+from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.widgets.columns import Column
+
+_SIGNS = (
+    ("•", "Some of this price is mine"),
+    ("B", "A benchmark, which makers must quote"),
+    ("*", "On my watchlist"),
+    ("~", "An illustrative value, not a published one"),
+    ("▲ ▼", "Chg: against the reference price. Trades: a buyer or a seller took it"),
+    ("Net", "What I have bought today, less what I have sold"),
+)
+
+
+class Topic(NamedTuple):
+    group: str
+    keys: str
+    text: str
+    name: str = ""
+
+
+class HelpPage(Page[Topic]):
+    NAME = "help"
+    TITLE = "Help"
+    about = ""  # the page that it was opened from
+
+    def columns(self) -> Sequence[Column[Topic]]:
+        return [
+            Column("Topic", lambda t: Span(t.group, "dim"), 9, 1, left=True),
+            Column("Key", lambda t: Span(t.keys, "accent"), 9, left=True),
+            Column("What it does", lambda t: t.text, 55, prose=True),
+            Column("Name in settings.toml", lambda t: Span(t.name, "dim"), 0, 2, left=True),
+        ]
+
+    def rows(self) -> Iterator[Topic]:
+        offered = [action for action in ACTIONS if self.desk.offers(action)]
+        for action in sorted(offered, key=lambda each: self.about not in each.pages):
+            here = self.about in action.pages
+            where = f" ({', '.join(map(str.title, action.pages))})" if action.pages else ""
+            yield Topic(
+                "This page" if here else action.group,
+                self.desk.keymap.labels(action.name),
+                action.title if here else action.title + where,
+                action.name,
+            )
+        for name, verb in VERBS.items():
+            if self.picture.may(verb.right):
+                yield Topic("Commands", name, f"{verb.usage} · {verb.meaning}")
+        yield from (Topic("Signs", sign, meaning) for sign, meaning in _SIGNS)
+
+    def key(self, row: Topic) -> Topic:
+        return row
+
+    def words(self, row: Topic) -> str:
+        return " ".join(row)
+
+    def details(self, row: Topic, width: int, height: int) -> Sequence[Line]:
+        demo = self.desk.demo
+        about = "Independent of BondSpot. It connects only to its own gateway."
+        about += f" Demo seed {demo.seed}." if demo else ""
+        return [
+            heading(f"TBSP Terminal {__version__}", width),
+            *wrapped(about, "dim", width, 2),
+            *wrapped(row.text, "text", width, 2),
+        ]
+
+
+class PalettePage(Page[Action]):
+    NAME = "palette"
+    TITLE = "Palette"
+    about = ""
+
+    def columns(self) -> Sequence[Column[Action]]:
+        labels = self.desk.keymap.labels
+        return [
+            Column("Key", lambda a: Span(labels(a.name), "accent"), 9, left=True),
+            Column("Action", self._title, 30, prose=True),
+        ]
+
+    def rows(self) -> Iterable[Action]:
+        return [
+            action
+            for action in ACTIONS
+            if self.desk.offers(action)
+            and action.group != "Moving"
+            and action.name != "palette"
+            and (not action.pages or self.about in action.pages)
+        ]
+
+    def key(self, row: Action) -> str:
+        return row.name
+
+    def words(self, row: Action) -> str:
+        return f"{row.title} {row.group}"
+
+    def set_filter(self, text: str) -> None:
+        super().set_filter(text)
+        self.do_first()
+
+    def _title(self, action: Action) -> Span:
+        return Span(action.title, click=self._run)
+
+    def _run(self) -> None:
+        if self.desk.entry is not None:
+            self.desk.entry.press("enter")

@@ -1,0 +1,151 @@
+"""A page: one grid that can be filtered and sorted, and a panel about its selected row."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import ClassVar, Generic
+
+from textual.containers import Container
+
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry.prompt import Prompt
+from tbsp_terminal.ui.lines import Line
+from tbsp_terminal.ui.theme import Theme
+from tbsp_terminal.ui.widgets.canvas import Canvas
+from tbsp_terminal.ui.widgets.columns import Column, Row
+from tbsp_terminal.ui.widgets.grid import Grid
+
+
+class Panel(Canvas):
+    def __init__(self, draw: Callable[[int, int], Sequence[Line]]) -> None:
+        super().__init__()
+        self._draw = draw
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        return self._draw(width, height)
+
+
+class Page(Generic[Row]):
+    NAME: ClassVar[str]
+    TITLE: ClassVar[str]
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self.picture = desk.picture
+        self.grid = Grid(self.columns(), self.key, desk.preferences.settings.flash_ms / 1000)
+        self.panel = Panel(self._draw_panel)
+        self.view = Container(self.grid, self.panel, id=self.NAME, classes="page")
+        self.filter = ""
+        self.outdated = True  # the rows must be fetched again
+
+    def columns(self) -> Sequence[Column[Row]]:
+        raise NotImplementedError
+
+    def rows(self) -> Iterable[Row]:
+        raise NotImplementedError
+
+    def key(self, row: Row) -> Hashable:
+        raise NotImplementedError
+
+    def words(self, row: Row) -> str:
+        """What the filter searches."""
+        raise NotImplementedError
+
+    def empty_text(self) -> str:
+        return ""
+
+    def details(self, row: Row, width: int, height: int) -> Sequence[Line]:
+        return ()
+
+    def hear(self, updates: Sequence[Update]) -> None:
+        """Called for every page, in view or not. It only notes what to do at the next paint."""
+
+    def badge(self) -> int:
+        """How many things here want a look."""
+        return 0
+
+    def caption(self) -> str:
+        """What the rows are, where that is not plain."""
+        return ""
+
+    def series(self) -> str | None:
+        """Of the selected row."""
+        return None
+
+    def opened(self) -> None:
+        """The user has turned to this page."""
+        self.refill(choose=True)
+
+    def refill(self, choose: bool = False) -> None:
+        """Only something that the user did may `choose` a row for the cursor."""
+        rows = self.rows()
+        if wanted := self.filter.casefold().split():
+            searched = ((row, self.words(row).casefold()) for row in rows)
+            rows = (row for row, words in searched if all(each in words for each in wanted))
+        self.grid.set_rows(rows)
+        self.outdated = False
+        if choose and self.grid.selected is None:
+            self.do_first()
+
+    def selected(self) -> Row | None:
+        """For an action: as the market stands now, and with a word to the user if there is none."""
+        if self.outdated:
+            self.refill()
+        if self.grid.selected is None:
+            self.desk.say("No row is selected: choose one with ↑ or ↓", "warning")
+        return self.grid.selected
+
+    def paint(self, theme: Theme) -> None:
+        if self.outdated:
+            self.refill()
+        clear = self.desk.keymap.label("back")
+        filtered = f"Nothing matches the filter. {clear} clears it."
+        self.grid.empty_text = filtered if self.filter else self.empty_text()
+        self.grid.paint(theme)
+        self.panel.paint(theme)
+
+    def set_filter(self, text: str) -> None:
+        self.filter = text
+        self.refill(choose=True)
+
+    def do_filter(self) -> None:
+        def ended(kept: bool) -> None:
+            self.desk.entry = None
+            if not kept:
+                self.set_filter("")
+
+        self.set_filter("")
+        keys = (("enter", "keep"), ("escape", "clear"))
+        self.desk.entry = Prompt("Filter", keys, self.set_filter, self.grid.move, ended)
+
+    def do_up(self) -> None:
+        self.grid.move(-1)
+
+    def do_down(self) -> None:
+        self.grid.move(1)
+
+    def do_screen_up(self) -> None:
+        self.grid.move(-max(self.grid.size.height - 2, 1))
+
+    def do_screen_down(self) -> None:
+        self.grid.move(max(self.grid.size.height - 2, 1))
+
+    def do_first(self) -> None:
+        self.grid.move(-len(self.grid.rows) - 1)
+
+    def do_last(self) -> None:
+        self.grid.move(len(self.grid.rows) + 1)
+
+    def do_sort_next(self) -> None:
+        self.grid.sort_by_next(1)
+
+    def do_sort_previous(self) -> None:
+        self.grid.sort_by_next(-1)
+
+    def do_sort_reverse(self) -> None:
+        self.grid.sort(self.grid.sorted_by, not self.grid.descending)
+
+    def _draw_panel(self, width: int, height: int) -> Sequence[Line]:
+        if self.outdated:
+            self.refill()
+        row = self.grid.selected
+        return () if row is None else self.details(row, width, height)

@@ -1,0 +1,117 @@
+"""My Proposals, live and suspended."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from tbsp_terminal.client.connection import Link, Update
+from tbsp_terminal.market.commands import Resume, Suspend, Withdraw
+from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.market.views import Depth, Welcome
+from tbsp_terminal.ui.entry import tickets
+from tbsp_terminal.ui.figures import millions, percent, side_ink
+from tbsp_terminal.ui.lines import Line, Span
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
+from tbsp_terminal.ui.widgets.columns import Column
+
+
+class QuotesPage(Page[Proposal]):
+    NAME = "quotes"
+    TITLE = "Quotes"
+
+    def columns(self) -> Sequence[Column[Proposal]]:
+        bid, offer = Side.BUY, Side.SELL
+        return [
+            Column("Security", lambda p: Span(p.series, "strong"), 8, 0, lambda p: p.series, True),
+            Column("ID", lambda p: p.id, 5, 2, lambda p: int(p.id[1:]), True),
+            Column("Name", lambda p: p.name, 4, 7, lambda p: p.name, True),
+            Column("State", self._state, 9, 0, lambda p: p.status, True),
+            Column("Away", partial(self._away, bid), 4, 4, ruled=True),
+            Column("Size", partial(_size, bid), 5, 1, flashes=True),
+            Column("Yield", partial(self._yield, bid), 5, 5),
+            Column("Bid", partial(self._price, bid), 6, 0, flashes=True),
+            Column("Offer", partial(self._price, offer), 6, 0, ruled=True, flashes=True),
+            Column("Yield", partial(self._yield, offer), 5, 5),
+            Column("Size", partial(_size, offer), 5, 1, flashes=True),
+            Column("Away", partial(self._away, offer), 4, 4),
+            Column("Show", lambda p: millions(p.show or 0), 4, 3, ruled=True),
+            Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
+        ]
+
+    def rows(self) -> Iterable[Proposal]:
+        listings = self.picture.listings
+        return sorted(
+            self.picture.proposals.values(),
+            key=lambda each: (listings[each.series].security.maturity, each.series),
+        )
+
+    def key(self, row: Proposal) -> str:
+        return row.id
+
+    def words(self, row: Proposal) -> str:
+        return f"{row.series} {row.id} {row.name} {row.status} {row.trader}"
+
+    def caption(self) -> str:
+        return "Away: ticks behind the best"
+
+    def empty_text(self) -> str:
+        label = self.desk.keymap.label
+        return (
+            f"You have no Proposals. On the Best Page ({label('show_best')}),"
+            f" {label('quote')} quotes the selected security."
+        )
+
+    def details(self, row: Proposal, width: int, height: int) -> Sequence[Line]:
+        return security_panel(self.picture, row.series, width, height)
+
+    def series(self) -> str | None:
+        return self.grid.selected.series if self.grid.selected else None
+
+    def hear(self, updates: Sequence[Update]) -> None:
+        if any(isinstance(update, Proposal | Depth | Link | Welcome) for update in updates):
+            self.outdated = True
+
+    def do_edit(self) -> None:
+        if own := self.selected():
+            self.desk.entry = tickets.edit(self.desk, own)
+
+    def do_suspend(self) -> None:
+        if own := self.selected():
+            self.desk.send(Suspend(own.id))
+
+    def do_resume(self) -> None:
+        if own := self.selected():
+            self.desk.send(Resume(own.id))
+
+    def do_withdraw(self) -> None:
+        if own := self.selected():
+            self.desk.send(Withdraw(own.id))
+
+    def _state(self, own: Proposal) -> Span:
+        if not self.picture.is_live:
+            return Span(f"was {own.status}", "warning")
+        return Span(own.status, "good" if own.status is ProposalStatus.LIVE else "warning")
+
+    def _price(self, side: Side, own: Proposal) -> Span:
+        if (leg := own.leg(side)) is None:
+            return Span("")
+        stands = leg.left and own.status is ProposalStatus.LIVE
+        return Span(str(leg.price), price_ink(self.picture, side_ink(side) if stands else "dim"))
+
+    def _yield(self, side: Side, own: Proposal) -> Span:
+        leg = own.leg(side)
+        return Span(percent(self.picture.yield_at(own.series, leg.price) if leg else None), "dim")
+
+    def _away(self, side: Side, own: Proposal) -> Span:
+        leg, best = own.leg(side), self.picture.depth(own.series).best(side)
+        if not (leg and leg.left and best and own.status is ProposalStatus.LIVE):
+            return Span("")
+        ticks = abs(best.price - leg.price) / self.picture.rules.settings.price_step
+        return Span(f"{ticks:.0f}", "dim") if ticks else Span("best", "own")
+
+
+def _size(side: Side, own: Proposal) -> Span:
+    leg = own.leg(side)
+    if leg is None:
+        return Span("")
+    return Span(millions(leg.left)) if leg.left else Span("done", "warning")

@@ -1,0 +1,148 @@
+"""The panel about one security: its depth, its last trades, and its day (Art. 31.2)."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.securities import Listing, Status
+from tbsp_terminal.market.units import price_text, rounded
+from tbsp_terminal.market.views import DEPTH_LEVELS, RECENT_TRADES, Level, Summary
+from tbsp_terminal.ui.figures import date_text, millions, percent, side_ink
+from tbsp_terminal.ui.lines import Line, Span, heading, side_by_side, wrapped
+from tbsp_terminal.ui.theme import Ink
+
+_TRADES_WIDTH = 24
+_DAY_WIDTH = 23
+_DEPTH_WIDTH = 31
+_DEPTH_WITH_YIELDS_WIDTH = 46
+_DAY_LINES = 6
+
+
+def security_panel(picture: Picture, series: str, width: int, height: int) -> Sequence[Line]:
+    if height > 2 * DEPTH_LEVELS:
+        return _stacked(picture, series, width, height)
+    others = [(_trades, _TRADES_WIDTH), (_day, _DAY_WIDTH)]
+    while others and sum(each + 1 for _, each in others) + _DEPTH_WIDTH > width:
+        others.pop()
+    room = width - sum(each + 1 for _, each in others)
+    if room > 2 * _DEPTH_WITH_YIELDS_WIDTH - 10:
+        others.append((_terms, room - _DEPTH_WITH_YIELDS_WIDTH - 1))
+        room = _DEPTH_WITH_YIELDS_WIDTH
+    blocks = [(_depth, room), *others]
+    return side_by_side([(draw(picture, series, each), each) for draw, each in blocks], height)
+
+
+def _stacked(picture: Picture, series: str, width: int, height: int) -> Sequence[Line]:
+    """Each block keeps its place as the book and the tape grow and shrink."""
+    width -= 1
+    terms = _terms(picture, series, width)
+    rows = max(4, (height - _DAY_LINES - 12) // 2)
+    lines: list[Line] = []
+    for block, room in (
+        (_depth(picture, series, width), min(rows, DEPTH_LEVELS) + 2),
+        (_trades(picture, series, width), min(rows, RECENT_TRADES) + 2),
+        (_day(picture, series, width), _DAY_LINES + 1),
+        (terms, len(terms)),
+    ):
+        lines += [*block, *[()] * room][:room]
+    lines += [()] * (height - len(lines))
+    starts = ("├" if line and line[0].text.startswith("─") else "│" for line in lines)
+    return [[Span(start, "dim"), *line] for start, line in zip(starts, lines, strict=True)]
+
+
+def price_ink(picture: Picture, ink: Ink) -> Ink:
+    return ink if picture.is_live else "stale"
+
+
+def _depth(picture: Picture, series: str, width: int) -> list[Line]:
+    depth, with_yields = picture.depth(series), width >= _DEPTH_WITH_YIELDS_WIDTH
+
+    def half(side: Side, level: Level | None) -> list[Span]:
+        if level is None:
+            return [Span(" " * (21 if with_yields else 14))]
+        own = picture.own_size(series, side, level.price)
+        size = ("•" if own else "") + millions(level.size)
+        spans = [
+            Span(f"{size:>7}", price_ink(picture, "own" if own else "text")),
+            Span(f"{percent(picture.yield_at(series, level.price)):>7}", price_ink(picture, "dim")),
+            Span(f"{level.price:>7}", price_ink(picture, "own" if own else side_ink(side))),
+        ]
+        spans = spans if with_yields else spans[::2]
+        return spans if side is Side.BUY else spans[::-1]
+
+    lines = [heading(f"{series} depth", width)]
+    if reason := _why_no_dealing(picture, picture.listings[series]):
+        lines += wrapped(reason, "warning", width, 2)
+    for bid, offer in zip_longest(depth.bids, depth.offers):
+        lines.append([*half(Side.BUY, bid), Span(" │", "dim"), *half(Side.SELL, offer)])
+    return lines if len(lines) > 1 else [*lines, [Span(" No Proposals", "dim")]]
+
+
+def _why_no_dealing(picture: Picture, listing: Listing) -> str:
+    if listing.halted_until is not None:
+        return f"Halted until {clock_text(listing.halted_until)}"
+    if listing.status is Status.EXPIRED:
+        return "Past its last trading day"
+    if listing.status is Status.SUSPENDED:
+        return "Suspended: no interest data"
+    opens = f"No prices until {picture.rules.timetable[1].starts:%H:%M}"
+    return "" if picture.phase.is_trading else opens
+
+
+def _trades(picture: Picture, series: str, width: int) -> list[Line]:
+    lines = [heading("trades", width)]
+    for each in picture.statistics(series).prints:
+        sign = "▲" if each.aggressor is Side.BUY else "▼"
+        lines.append(
+            [
+                Span(f" {clock_text(each.at)}", "dim"),
+                Span(f"{sign + price_text(each.price):>8}", side_ink(each.aggressor)),
+                Span(f"{millions(each.size):>6}"),
+            ]
+        )
+    return lines if len(lines) > 1 else [*lines, [Span(" None today", "dim")]]
+
+
+def _day(picture: Picture, series: str, width: int) -> list[Line]:
+    def figures(summary: Summary | None) -> Sequence[str]:
+        if summary is None:
+            return ["–"] * 5
+        prices = (str(rounded(each, 3)) for each in (summary.high, summary.average, summary.low))
+        return [*prices, f"{millions(summary.volume)}m ", f"{summary.trades}    "]
+
+    statistics = picture.statistics(series)
+    hours = picture.rules.statistics_window_s // 3600
+    labels = ("High", "Avg", "Low", "Vol", "Count")
+    rows = zip(labels, figures(statistics.day), figures(statistics.recent), strict=True)
+    title = [Span("──────── ", "dim"), Span("today", "strong"), Span(" ─── ", "dim")]
+    title += [Span(f"{hours} h", "strong"), Span(" " + "─" * (width - 23), "dim")]
+    return [
+        title,
+        *(
+            [Span(f" {label:5}", "dim"), Span(f"{day:>8}{recent:>8}")]
+            for label, day, recent in rows
+        ),
+    ]
+
+
+def _terms(picture: Picture, series: str, width: int) -> list[Line]:
+    listing = picture.listings[series]
+    security, value = listing.security, picture.valuation(series)
+    coupon = f" {security.coupon}%" if security.coupon else ""
+    facts = [
+        f"{security.isin} · {security.currency} {security.type}{coupon}",
+        f"Matures {date_text(security.maturity)}" + (" · benchmark" if security.benchmark else ""),
+    ]
+    if listing.reference_price is not None:
+        accrued = f" · accrued {value.accrued} a bond" if value and value.accrued else ""
+        facts.append(f"Reference {price_text(listing.reference_price)}{accrued}")
+    if security.is_bill:
+        facts.append("Quoted in yield")
+    lines = [heading("terms", width), *([Span(f" {fact}")] for fact in facts)]
+    made_up = ", ".join(name.replace("_", " ") for name in security.illustrative)
+    if made_up:
+        note = "A fictional security" if security.is_fictional else f"Illustrative: {made_up}"
+        lines += wrapped(note, "dim", width, 2)
+    return lines

@@ -1,0 +1,81 @@
+"""One line of typed text.
+
+Textual's Input takes keys through the focus, which moves a moment after the key that moves it. A
+fast dealer's next keys would then land on the page and be read as commands.
+"""
+
+import re
+
+from rich.cells import cell_len
+
+from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain
+from tbsp_terminal.ui.lines import Span
+from tbsp_terminal.ui.theme import Ground
+
+
+class Field:
+    def __init__(self, text: str = "", limit: int = MAX_TEXT_CHARS, secret: bool = False) -> None:
+        self._limit = limit
+        self._secret = secret
+        self.set(text)
+
+    def set(self, text: str, selected: bool = False) -> None:
+        """Typing replaces a selected text."""
+        self.text = text[: self._limit]
+        self.cursor = len(self.text)
+        self.selected = selected
+
+    def insert(self, text: str) -> None:
+        if self.selected:
+            self.set("")
+        text = plain(text)[: self._limit - len(self.text)]
+        self.text = self.text[: self.cursor] + text + self.text[self.cursor :]
+        self.cursor += len(text)
+
+    def press(self, key: str) -> None:
+        if len(key) == 1:
+            self.insert(key)
+            return
+        before, after = self.text[: self.cursor], self.text[self.cursor :]
+        match key:
+            case "backspace" | "delete" if self.selected:
+                before = after = ""
+            case "backspace":
+                before = before[:-1]
+            case "delete":
+                after = after[1:]
+            case "ctrl+w":
+                before = re.sub(r"\S*\s*$", "", before)
+            case "ctrl+u":
+                before = ""
+            case "ctrl+k":
+                after = ""
+            case "left":
+                before, after = before[:-1], before[-1:] + after
+            case "right":
+                before, after = before + after[:1], after[1:]
+            case "home" | "ctrl+a":
+                before, after = "", before + after
+            case "end" | "ctrl+e":
+                before, after = before + after, ""
+            case _:
+                return
+        self.text, self.cursor, self.selected = before + after, len(before), False
+
+    def spans(self, width: int, ground: Ground | None = None) -> list[Span]:
+        """With its cursor, scrolled to keep that in view."""
+        text = self.shown
+        if self.selected and text:
+            return [Span(text, "text", "reverse"), Span(" ", "text", ground)]
+        before = text[: self.cursor]
+        while before and cell_len(before) >= width:
+            before = before[1:]
+        return [
+            Span(before, "strong", ground),
+            Span(text[self.cursor : self.cursor + 1] or " ", "text", "reverse"),
+            Span(text[self.cursor + 1 :], "strong", ground),
+        ]
+
+    @property
+    def shown(self) -> str:
+        return "•" * len(self.text) if self._secret else self.text

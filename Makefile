@@ -1,0 +1,33 @@
+# Each target makes the virtual environment that it needs. Python 3.11 or later.
+PYTHON ?= python3
+
+.PHONY: demo test lint bench screenshots
+
+demo: .venv/ready
+	@.venv/bin/tbsp $(ARGS)
+
+test: .venv-dev/ready
+	.venv-dev/bin/pytest -n auto $(ARGS)
+
+lint: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+
+bench: .venv-dev/ready
+	.venv-dev/bin/python -m tests.benchmarks $(ARGS)
+
+screenshots: .venv-dev/ready
+	.venv-dev/bin/python -m tests.ui.screenshots docs/screenshots
+
+.venv/ready: pyproject.toml
+	@echo "Installing into .venv; this happens once."
+	@$(PYTHON) -m venv .venv
+	@.venv/bin/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv-dev/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@

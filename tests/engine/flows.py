@@ -7,7 +7,8 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from tbsp_terminal.market.calendar import day_of
-from tests.engine.harness import command_of
+from tbsp_terminal.market.events import RequestOpened
+from tests.engine.harness import command_of, of_type
 from tests.market.samples import BILL, FIXED
 
 MAKERS = ["ALFA", "BETA", "ZETA"]
@@ -69,10 +70,13 @@ def eventful_step(random, market):
         return lambda each: each.admit(maker, suspended=suspended)
     if roll < 0.19:
         return lambda each: each.list(security)
-    if roll < 0.27:
+    waiting = of_type(RequestOpened, market.engine.snapshot())
+    if waiting and random.random() < 0.3:
+        line = f"{pick(waiting).maker} {pick(['accept', 'accept', 'refuse'])}"
+    elif roll < 0.31:
         line = f"GAMA {pick(['buy', 'sell'])} {security.series} 2.5m @ {security.reference_price}"
-    elif roll < 0.39:
-        line = f"{maker} {pick(['accept', 'accept', 'refuse', 'resume all', 'suspend all'])}"
+    elif roll < 0.36:
+        line = f"{maker} {pick(['resume', 'suspend'])} all"
     else:
         wide = Decimal("0.30") if security.is_bill else Decimal("1.00")
         line = order_line(random, market, security, pick([Decimal("0.01"), wide]))

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from tbsp_terminal.market.commands import ListSecurity
 from tbsp_terminal.market.events import Delisted
 from tbsp_terminal.market.securities import SecurityType
-from tests.engine.harness import Market, of_type
-from tests.market.samples import FIXED, FLOATER, INDEXED
+from tests.engine.harness import Market, of_type, trades_in
+from tests.market.samples import BILL, FIXED, FLOATER, INDEXED
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,22 @@ def test_a_security_without_interest_data_is_suspended_until_it_has_some(market,
     market.rejects(f"BETA bid {terms}", "Annex D", "ask the operator to list its rate")
     market.list(security)
     assert market.send(f"GAMA buy {terms}") == [f"GAMA ALFA 5m {security.reference_price}"]
+
+
+def test_crossed_proposals_trade_when_the_missing_rate_is_listed():
+    market = Market("08:30:00")
+    market.send("ALFA offer WZ1129 5m @ 98.00", "BETA bid WZ1129 5m @ 98.10")
+    market.list(FLOATER, coupon=None)
+    assert market.at("09:30:00") == []
+    market.list(FLOATER)
+    assert trades_in(market.last) == ["BETA ALFA 5m 98.00"]
+
+
+def test_a_redeemed_series_can_be_used_for_another_type(market):
+    market.at("09:00:00", "2027-01-25")
+    market.list(BILL, series="OK0127", isin="PLDEMO000027")
+    market.send("ALFA bid OK0127 5m @ 3.55", "BETA bid OK0127 5m @ 3.50")
+    assert market.bids("OK0127") == ["5m 3.50", "5m 3.55"]
 
 
 def test_a_new_rate_counts_from_the_next_trade(market):

@@ -89,6 +89,14 @@ def test_a_trade_records_each_sides_short_codes(market):
     assert (market.trade.buyer.codes, market.trade.seller.codes) == (takers, makers)
 
 
+def test_a_changed_proposal_carries_the_short_codes_of_the_change(market):
+    codes = ShortCodes(ALGORITHM, ALGORITHM)
+    market.send("ALFA offer DS1034 10m @ 93.30")
+    market.execute(*command_of("ALFA change P1 5m @ 93.30", codes))
+    market.send("GAMA buy DS1034 5m @ 93.30")
+    assert market.trade.seller.codes == codes
+
+
 @pytest.mark.parametrize("member", ["ALFA", "FUND"])
 @pytest.mark.parametrize("command", [Admit(MEMBERS["GAMA"]), ListSecurity(FIXED), Announce("Hi")])
 def test_only_the_operator_supervises(market, member, command):

@@ -82,3 +82,11 @@ def test_a_redeemed_security_stays_off_the_list(market, source):
     market.send("ALFA offer OK0127 10m @ 99.50", "GAMA buy OK0127 5m @ 99.50")
     market.at("09:00:00", "2027-01-25")
     assert restarted(market, source).engine.snapshot() == market.engine.snapshot()
+
+
+@either_source
+def test_a_proposal_keeps_its_name(market, source):
+    market.send("ALFA bid DS1034 5m @ 93.00 as low")
+    twin = restarted(market, source)
+    twin.send("ALFA withdraw low")
+    assert twin.proposal("P1").status == "withdrawn"

@@ -1,5 +1,7 @@
 import pytest
 
+pytest_plugins = ["tests.markets"]
+
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):

@@ -51,7 +51,7 @@ async def test_the_export_has_every_field_of_the_trade(alfa, gama, tmp_path):
             "settlement_date": "2026-12-23",
             "member": "GAMA",
             "counterparty": "KDPW_CCP",
-            "trader": "anna",
+            "trader": "desk1",
             "decision_code": "11",
             "execution_code": "12",
             "order": "A2",

@@ -13,7 +13,7 @@ from tests.client.dealing import DAY, MEMBERS, NEXT_DAY, SECURITIES, book, say, 
 
 async def test_a_client_starts_with_the_whole_picture(gama):
     picture = gama.picture
-    assert (picture.member, picture.login.trader.name) == (MEMBERS["GAMA"], "anna")
+    assert (picture.member, picture.login.trader.name) == (MEMBERS["GAMA"], "desk1")
     assert (picture.day, picture.settlement_date) == (DAY, date(2026, 12, 23))
     assert (picture.phase, clock_text(picture.now)) == (Phase.OPEN, "10:00:00")
     assert sorted(picture.listings) == list(SECURITIES)

@@ -50,7 +50,8 @@ def quote(desk: Desk, series: str) -> Ticket:
         return size, form.price(side.proposal_word.title(), price, side)
 
     (bid_size, bid), (offer_size, offer) = boxes(Side.BUY), boxes(Side.SELL)
-    show = form.size("Show", own.show if own else None)
+    hides = own and own.show and own.show < max(bid_size.size, offer_size.size)
+    show = form.size("Show", own.show if own and hides else None)
     return Ticket(
         desk,
         series,

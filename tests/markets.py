@@ -1,4 +1,4 @@
-"""The market that the client's tests deal on. Only this file knows how a client reaches it."""
+"""The market that clients and screens deal on in tests. Only this file knows how they reach it."""
 
 from contextlib import AsyncExitStack, closing
 from datetime import time
@@ -24,11 +24,11 @@ class LocalMarket:
     def __init__(self, venue, clock, stack):
         self._venue, self._clock, self._stack = venue, clock, stack
 
-    def client(self, member, trader="anna"):
+    def client(self, member, trader="desk1"):
         """One that is not connected yet."""
         return Client(LocalConnection(self._venue, Login(Trader(member, trader), CODES)))
 
-    async def connect(self, member, trader="anna"):
+    async def connect(self, member, trader="desk1"):
         """A client that has a full picture, and stays connected until the test ends."""
         return await self._stack.enter_async_context(self.client(member, trader))
 

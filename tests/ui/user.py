@@ -1,0 +1,86 @@
+"""Someone at the terminal: they press keys and read the screen."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from datetime import date
+
+from textual import events
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.local import LocalConnection
+from tbsp_terminal.demo.market import demo_market
+from tbsp_terminal.demo.members import user_login
+from tbsp_terminal.files.folders import Folders
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.rules import edition
+from tbsp_terminal.ui.app import Terminal
+from tbsp_terminal.ui.preferences import Preferences
+from tests.client.dealing import TIMEOUT_S
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot = pilot
+        self.app = pilot.app
+
+    async def press(self, *keys):
+        """All at once, as a fast typist's keys arrive."""
+        for key in keys:
+            self.app.post_message(events.Key(key, key if len(key) == 1 else None))
+        await self.settle()
+
+    async def command(self, line):
+        await self.press(":", *line, "enter", "escape")
+
+    async def settle(self):
+        await self.pilot.pause(0)
+        self.app.paint()
+        await self.pilot.pause(0)
+
+    @property
+    def lines(self):
+        return [strip.text for strip in self.app.screen._compositor.render_strips()]
+
+    @property
+    def screen(self):
+        return "\n".join(self.lines)
+
+    def shows(self, text):
+        """Spaces and line ends count as one space."""
+        return text in " ".join(self.screen.split())
+
+    async def sees(self, text):
+        deadline = asyncio.get_running_loop().time() + TIMEOUT_S
+        while not self.shows(text):
+            assert asyncio.get_running_loop().time() < deadline, f"no {text!r} in\n{self.screen}"
+            await self.settle()
+
+    @property
+    def cursor_line(self):
+        return next((" ".join(line.split()) for line in self.lines if line.startswith("▸")), None)
+
+    async def click(self, text):
+        y = next(y for y, line in enumerate(self.lines) if text in line)
+        await self.pilot.click(offset=(self.lines[y].index(text), y))
+        await self.settle()
+
+
+@asynccontextmanager
+async def at_terminal(client, home, size=(120, 30), demo=None):
+    preferences = Preferences(Folders.under(home))
+    preferences.settings.flash_ms = 0
+    async with Terminal(client, preferences, demo).run_test(size=size) as pilot:
+        user = User(pilot)
+        await user.settle()
+        yield user
+
+
+@asynccontextmanager
+async def at_demo(home, size=(120, 30), role=Role.MAKER):
+    """Its clock stands still until the test advances it."""
+    async with (
+        demo_market(home / "demo.db", edition(), date(2026, 12, 21), 7) as (venue, simulation),
+        Client(LocalConnection(venue, user_login(role))) as client,
+        at_terminal(client, home, size, simulation) as user,
+    ):
+        yield user, simulation

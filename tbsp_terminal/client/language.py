@@ -53,6 +53,8 @@ class Words:
 
     def size(self, what: str = "the size") -> int:
         text = self.take(what)
+        if self.peek() == "/":
+            raise InputError(f"{what} is missing before the price {quoted(text)}")
         if self.peek() in ("m", "mln", "k"):
             text += self.take(what)
         return read_size(text)
@@ -184,6 +186,8 @@ def parse(line: str) -> Command:
     words = Words(line)
     name = words.take("the command").lower()
     if name not in VERBS:
+        if name in ("help", "quit", "exit"):
+            raise InputError(f"'{name}' is a key, not a command: the terminal's footer shows it")
         near = get_close_matches(name, VERBS, n=1) or VERBS
         raise InputError(f"{quoted(name)} is not a command: try {', '.join(near)}")
     try:

@@ -14,6 +14,8 @@ from tbsp_terminal.market.securities import Listing
 from tbsp_terminal.market.text import counted, quoted
 from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
 
+_FAR_TICKS = 50
+
 
 class Preview(Struct, frozen=True):
     summary: str = ""
@@ -28,6 +30,16 @@ def preview(command: Command, picture: Picture) -> Preview:
         return _preview(command, picture)
     except Rejection as rejection:
         return Preview(problem=str(rejection))
+
+
+def hindrance(picture: Picture, series: str, right: Right) -> str:
+    """Why no order could be sent in the security now, whatever its terms."""
+    try:
+        _check_may(picture, right)
+        checks.check_listing(picture.rules, picture.listing(series))
+    except Rejection as rejection:
+        return str(rejection)
+    return ""
 
 
 def settlement_text(picture: Picture, series: str, side: Side, size: int, price: Decimal) -> str:
@@ -115,7 +127,14 @@ def _application(command: commands.Apply, picture: Picture) -> Preview:
         caution = "an odd lot: it waits for the maker's consent"
     elif shown < size:
         caution = f"only {size_text(shown)} shows at {price} or better: the rest may lapse"
-    return Preview(settlement_text(picture, series, command.side, size, price), caution)
+    summary = settlement_text(picture, series, command.side, size, price)
+    best = picture.depth(series).best(command.side.opposite)
+    through = (price - best.price) * _sign(picture, series, command.side) if best else 0
+    if best and through > 0:
+        summary = f"at worst, {summary}"
+        if through > picture.rules.settings.price_step * _FAR_TICKS:
+            caution = f"{price} is {through} through the best {word} {best.price}: is that meant?"
+    return Preview(summary, caution)
 
 
 def _proposal(
@@ -144,6 +163,11 @@ def _proposal(
     for side, (_, price) in terms.items():
         _check_meets_none_of_own(picture, series, side, price, replaced)
     for side, (_, price) in terms.items():
+        if checks.sets_off_halt(picture.rules, listing, price):
+            reference = price_text(listing.reference_price or price)
+            return Preview(
+                summary, f"a trade at {price} would halt it: the reference is {reference}"
+            )
         if others_size(picture, series, side, price):
             when = "at once" if picture.phase is Phase.OPEN else "at the open"
             return Preview(summary, f"the {side.proposal_word} {price_text(price)} trades {when}")

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.checks import sets_off_halt
 from tbsp_terminal.market.securities import Listing, Status
 from tbsp_terminal.market.units import price_text
 
@@ -21,13 +22,7 @@ class Breakers:
         state = self._state
         listing, settings = state.listings[series], state.rules.settings
         reference = listing.reference_price
-        if reference is None:
-            return False
-        if listing.security.is_bill:
-            most = settings.bill_breaker_points
-        else:
-            most = reference * settings.breaker_percent / 100
-        if abs(price - reference) <= most:
+        if reference is None or not sets_off_halt(state.rules, listing, price):
             return False
         until = state.now + timedelta(seconds=settings.halt_s)
         halted = Listing(listing.security, Status.HALTED, price, until)

@@ -11,7 +11,7 @@ from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import Phase, Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, Status
 from tbsp_terminal.market.text import quoted
-from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE, price_text, size_text
+from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE, MILLION, price_text, size_text
 
 MIN_YIELD = Decimal(-50)
 _NAME = re.compile(r"\w[\w.-]{0,23}")
@@ -98,7 +98,8 @@ def check_listing(rules: Rules, listing: Listing) -> None:
 
 def check_size(sizes: Sizes, size: int, noun: str = "") -> None:
     if size < sizes.minimum:
-        least = size_text(sizes.minimum)
+        forgot_unit = 0 < size < 1000 and size * MILLION % sizes.step == 0
+        least = size_text(max(sizes.minimum, size * MILLION if forgot_unit else 0))
         raise Rejection("Annex C", f"{noun}{size_text(size)} is below the minimum: try {least}")
     if size > MAX_SIZE:
         raise Rejection("Art. 21b", f"the size is too large: send at most {size_text(MAX_SIZE)}")
@@ -140,6 +141,16 @@ def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
             f"{price} is more than {most} from the reference price {price_text(reference)}:"
             f" try {price_text(lowest)} to {price_text(highest)}",
         )
+
+
+def sets_off_halt(rules: Rules, listing: Listing, price: Decimal) -> bool:
+    """Whether a trade at that price is too far from the reference price (Art. 21c)."""
+    reference, settings = listing.reference_price, rules.settings
+    if reference is None:
+        return False
+    if listing.security.is_bill:
+        return abs(price - reference) > settings.bill_breaker_points
+    return abs(price - reference) > reference * settings.breaker_percent / 100
 
 
 def check_application(rules: Rules, listing: Listing, size: int, price: Decimal) -> Decimal:

@@ -34,9 +34,9 @@ ACTIONS = (
     Action("offer", ("O",), "Offer: a one-side Proposal", "Dealing", _BEST, "offer", 7, _PROPOSE),
     Action("edit", ("e",), "Edit the Proposal", "Dealing", _QUOTES, "edit", 1, _PROPOSE),
     Action("suspend", ("x",), "Suspend the Proposal, or mine in the security", "Dealing",
-           _BEST + _QUOTES, "suspend", 4, _PROPOSE, sends=True),
+           _BEST + _QUOTES, "suspend", 3, _PROPOSE, sends=True),
     Action("resume", ("r",), "Resume the Proposal, or mine in the security", "Dealing",
-           _BEST + _QUOTES, "resume", 4, _PROPOSE, sends=True),
+           _BEST + _QUOTES, "resume", 3, _PROPOSE, sends=True),
     Action("withdraw", ("delete",), "Withdraw the one-side Proposal", "Dealing",
            _QUOTES, "withdraw", 4, _PROPOSE, sends=True),
     Action("accept", ("a",), "Accept the request", "Dealing",
@@ -64,7 +64,7 @@ ACTIONS = (
     Action("last", ("end", "G"), "Last row", "Moving"),
     Action("back", ("escape",), "Clear the filter, or leave the help", "Moving"),
 
-    Action("filter", ("/",), "Filter the rows", "Tables", (), "filter", 3),
+    Action("filter", ("/",), "Filter the rows", "Tables", (), "filter", 4),
     Action("sort_next", (">",), "Sort by the next column", "Tables", (), "sort", 8),
     Action("sort_previous", ("<",), "Sort by the previous column", "Tables"),
     Action("sort_reverse", ("i",), "Invert the order", "Tables"),
@@ -83,7 +83,7 @@ ACTIONS = (
     Action("theme", ("t",), "Next theme", "Terminal"),
     Action("palette", ("ctrl+p",), "Command palette", "Terminal", (), "palette", 6),
     Action("help", ("?", "f1"), "Help", "Terminal", (), "help", 0),
-    Action("quit", ("ctrl+q",), "Quit", "Terminal", (), "quit", 3, anywhere=True),
+    Action("quit", ("ctrl+q",), "Quit", "Terminal", (), "quit", 2, anywhere=True),
 )
 # fmt: on
 BY_NAME = {action.name: action for action in ACTIONS}

@@ -1,7 +1,6 @@
 """The terminal. It routes keys to actions, and paints what has changed on a tick."""
 
 from collections.abc import Sequence
-from time import monotonic
 from typing import Any
 
 from textual import events
@@ -16,6 +15,8 @@ from tbsp_terminal.ui.bars import EntryBar, Footer, MessageBar, StatusBar, Tabs
 from tbsp_terminal.ui.desk import DemoControls, Desk
 from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.prompt import Prompt
+from tbsp_terminal.ui.escape import keep_escape_apart
+from tbsp_terminal.ui.key_guard import KeyGuard
 from tbsp_terminal.ui.pages.best import BestPage
 from tbsp_terminal.ui.pages.blotter import BlotterPage
 from tbsp_terminal.ui.pages.help import HelpPage, PalettePage
@@ -26,7 +27,7 @@ from tbsp_terminal.ui.pages.requests import RequestsPage
 from tbsp_terminal.ui.preferences import Preferences
 
 TICK_S = 1 / 20
-_REPEAT_S = 0.7  # longer than a keyboard waits before it repeats a held key
+_ROOM_FOR_BOTH = 14  # lines; in fewer, the messages give way to the ticket
 _TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage)
 
 
@@ -41,6 +42,7 @@ class Terminal(App[None], inherit_bindings=False):
         self, client: Client, preferences: Preferences, demo: DemoControls | None = None
     ) -> None:
         super().__init__(ansi_color=True if theme.wants_no_colour() else None)
+        keep_escape_apart()
         self.desk = desk = Desk(client, preferences, demo, self.perform)
         self._tabs: list[Page[Any]] = [page(desk) for page in _TABS]
         self._help, self._palette = HelpPage(desk), PalettePage(desk)
@@ -55,7 +57,7 @@ class Terminal(App[None], inherit_bindings=False):
             Footer(desk, self._current),
         )
         self._colourless = theme.Theme(None)
-        self._last_key, self._last_key_at = "", 0.0
+        self._guard = KeyGuard()
 
     def compose(self) -> ComposeResult:
         yield from (*self._above, *(page.view for page in self.pages.values()), *self._below)
@@ -75,7 +77,9 @@ class Terminal(App[None], inherit_bindings=False):
             typed = event.character if event.is_printable and "+" not in event.key[1:] else None
             self.press(typed or event.key)
         elif isinstance(event, events.Paste):
-            if self.desk.entry is not None:
+            if len(event.text.strip().splitlines()) > 1:
+                self.desk.say("Not pasted: paste one line at a time", "warning")
+            elif self.desk.entry is not None:
                 self.desk.entry.paste(event.text.strip())
         else:
             await super().on_event(event)
@@ -89,13 +93,14 @@ class Terminal(App[None], inherit_bindings=False):
         self.paint()
 
     def press(self, key: str) -> None:
-        repeated = key == self._last_key and monotonic() - self._last_key_at < _REPEAT_S
-        self._last_key, self._last_key_at = key, monotonic()
         desk = self.desk
         action = desk.keymap.action(key, self.page.NAME)
-        if desk.entry is not None and not (action and action.anywhere):
+        typing = desk.entry is not None and not (action and action.anywhere)
+        if not self._guard.lets_through(key, action, typing):
+            return
+        if typing and desk.entry is not None:
             desk.entry.press(key)
-        elif action is not None and not (action.sends and repeated):
+        elif action is not None:
             self.perform(action.name)
         elif key == "ctrl+c":
             desk.say(f"{desk.keymap.label('quit')} quits")
@@ -123,6 +128,7 @@ class Terminal(App[None], inherit_bindings=False):
             desk.say(preferences.problems.pop(0), "warning", "file")
         desk.changed = False
         self._entry_bar.styles.height = desk.entry.height if desk.entry else 0
+        self._below[0].display = desk.entry is None or self.size.height >= _ROOM_FOR_BOTH
         themes = preferences.themes
         look = themes.get(preferences.memory.theme) or themes[theme.DEFAULT]
         for part in (self.page, *self._above, *self._below):

@@ -122,7 +122,11 @@ class MessageBar(Bar):
 
     def _hint(self) -> str:
         desk, label = self.desk, self.desk.keymap.label
-        if desk.demo is None or desk.preferences.memory.has_dealt:
+        if desk.demo is None:
+            return ""
+        if not self.picture.phase.is_trading:
+            return f"{label('next_phase')} moves on to the next phase, {label('next_day')} a day."
+        if desk.preferences.memory.has_dealt:
             return ""
         if not self.picture.may(Right.APPLY):
             return "This role watches the cash book. To deal in it, start with: tbsp --as taker"

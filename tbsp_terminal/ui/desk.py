@@ -87,7 +87,8 @@ class Desk:
         self.changed = True
         for update in updates:
             if isinstance(update, Accepted | Rejected) and update.command_id in self._sent:
-                self._tell(messages.of_answer(self._sent.pop(update.command_id), update))
+                command = self._sent.pop(update.command_id)
+                self._tell(messages.of_answer(command, update, self.keymap.label("resume_all")))
         if any(type(update) is Welcome for update in updates):
             return  # a fresh picture is no news
         for telling in messages.of_updates(updates, self.keymap.label("show_requests")):

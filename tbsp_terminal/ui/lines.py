@@ -53,13 +53,10 @@ def fitted(line: Line, width: int) -> list[Span]:
 
 def wrapped(text: str, ink: Ink, width: int, most: int) -> list[Line]:
     """Up to `most` lines, with a margin of one cell."""
-    parts = textwrap.wrap(
-        plain(text),
-        max(width - 2, 8),
-        max_lines=most,
-        placeholder=" …",
-        break_on_hyphens=False,
-    )
+    room = max(width - 2, 8)
+    parts = textwrap.wrap(plain(text), room, break_on_hyphens=False)
+    if len(parts) > most:
+        parts[most - 1 :] = [shortened(" ".join(parts[most - 1 :]), room)]
     return [[Span(f" {part}", ink)] for part in parts]
 
 

@@ -23,7 +23,7 @@ _PHASES = {
     Phase.PRE_MARKET: "Pre-market: makers enter Proposals, and nothing trades",
     Phase.PRELIMINARY: "Preliminary phase: prices show, and Applications trade",
     Phase.OPEN: "The market is open",
-    Phase.CLOSED: "The market has closed, and all Proposals have lapsed",
+    Phase.CLOSED: "The market has closed, and its books are emptied",
 }
 
 
@@ -37,11 +37,13 @@ class Message(Struct, frozen=True, eq=False):
 Telling = tuple[str, str, Ink]  # a message's topic, text and ink
 
 
-def of_answer(command: Command, answer: Answer) -> Telling | None:
+def of_answer(command: Command, answer: Answer, resume_key: str) -> Telling | None:
     """None where the trades or the request that follow say it all."""
     if isinstance(answer, Rejected):
         return "rejected", f"Rejected: {answer.reason} ({answer.rule}) · {spell(command)}", "error"
     text = _accepted(command, answer)
+    if isinstance(command, commands.Suspend) and command.target is None and answer.count:
+        text += f" · {resume_key} resumes them"
     return ("order", text, "text") if text else None
 
 
@@ -49,6 +51,7 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
     """Trades come last, so that they are what stays on the screen."""
     fills: defaultdict[tuple[str, Side], list[OwnTrade]] = defaultdict(list)
     lapses: dict[tuple[str, Side], Lapsed] = {}
+    phase = None
     for update in updates:
         match update:
             case OwnTrade(side=side, party=party):
@@ -59,10 +62,12 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
                 yield _request(update, requests_key)
             case Notice(text=text):
                 yield "notice", text, "warning"
-            case PhaseChanged(phase=phase):
-                yield "market", _PHASES[phase], "text"
+            case PhaseChanged():
+                phase = update.phase
             case Stopped(reason):
                 yield "market", reason, "error"
+    if phase is not None:
+        yield "market", _PHASES[phase], "text"
     for lapse in (lapse for order, lapse in lapses.items() if order not in fills):
         terms = f"{lapse.side} {lapse.series} {size_text(lapse.applicant.left)}"
         yield "order", f"Nothing traded: {terms} lapsed, {lapse.reason}", "warning"

@@ -4,8 +4,10 @@ import csv
 
 import pytest
 from textual import events
+from textual._xterm_parser import XTermParser
 
 from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.ui.escape import keep_escape_apart
 from tests.client.dealing import NEXT_DAY, blotter, say, sees, until
 
 DS1034 = ("/", *"ds1034", "enter", "escape")
@@ -188,3 +190,49 @@ async def test_a_taker_is_offered_nothing_of_a_makers(terminal, gama):
         await user.press("?")
         assert user.shows("Buy: a ticket")
         assert not any(map(user.shows, ("Quote", "suspend", "Suspend")))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "buy DS1035 10m @ 93.30",
+        "sell DS1035 5m @ 91",
+        "suspend all",
+        "quit",
+        "offer DS1035 5m @ 99",
+    ],
+)
+async def test_a_command_typed_without_its_colon_sends_nothing(terminal, alfa, line):
+    await say(alfa, "quote DS1034 10m 93.00 / 93.40 10m suspended")
+    before = dict(alfa.picture.proposals)
+    async with terminal(alfa) as user:
+        await user.press(*DS1034, *line, "enter")
+        await say(alfa, "buy OK0127 5m @ 99")
+    assert (alfa.picture.trades, alfa.picture.proposals) == ({}, before)
+
+
+@pytest.mark.parametrize(
+    ("typed", "keys"),
+    [("\x1b\r", ["escape", "enter"]), ("\x1b3", ["escape", "3"]), ("\x1b[A\x1bOP", ["up", "f1"])],
+)
+def test_escape_is_not_swallowed_by_the_key_after_it(typed, keys):
+    keep_escape_apart()
+    assert [event.key for event in XTermParser().feed(typed)] == keys
+
+
+async def test_a_price_far_from_the_market_is_queried(terminal, alfa):
+    async with terminal(alfa) as user:
+        await user.press(":", *"buy DS1034 10m @ 933")
+        await user.sees("933.00 is 839.70 through the best offer 93.30")
+        await user.press("ctrl+u", *"bid DS1034 10m @ 91")
+        await user.sees("a trade at 91.00 would halt it")
+        await user.press("ctrl+u", *"buy DS1034 10 @ 93.30")
+        await user.sees("try 10m")
+
+
+async def test_a_ticket_after_the_close_gives_the_hours(terminal, market, gama):
+    await market.set_clock("17:00")
+    async with terminal(gama) as user:
+        await user.sees("CLOSED")
+        await user.press("b")
+        assert user.shows("the market is closed: send Applications between 08:55 and 17:00")

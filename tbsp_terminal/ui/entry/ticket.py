@@ -7,10 +7,12 @@ from functools import partial
 
 from tbsp_terminal.client.language import spell
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.client.preview import Preview, preview
+from tbsp_terminal.client.preview import Preview, hindrance, preview
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.entry import preview_lines
@@ -109,7 +111,9 @@ class Ticket:
         title: Span,
         boxes: Sequence[Box],
         command: Callable[[], Command],
+        right: Right = Right.PROPOSE,
     ) -> None:
+        self._right = right
         self._desk = desk
         self._series = series
         self._title = title
@@ -117,6 +121,8 @@ class Ticket:
         self._command = command
         self._prices = [box for box in boxes if isinstance(box, PriceBox)]
         self._market = self._market_now()
+        # Words typed with no command bar open must not add up to an order in the selected bond.
+        self._stray = ""
         self._enter(0)
 
     def press(self, key: str) -> None:
@@ -126,6 +132,8 @@ class Ticket:
                 self._desk.entry = None
             case "enter":
                 self._send()
+            case "backspace" if self._stray:
+                self._stray = ""
             case "tab" | " " | "@" | "/":
                 self._enter(self._at + 1)
             case "shift+tab":
@@ -137,6 +145,8 @@ class Ticket:
                 self._take_market()
             case _ if len(key) > 1 or key in box.SIGNS:
                 box.field.press(key)
+            case _:
+                self._stray = self._stray or key
 
     def paste(self, text: str) -> None:
         self._boxes[self._at].field.insert(text)
@@ -152,6 +162,14 @@ class Ticket:
         field.set(field.text, selected=True)
 
     def _preview(self) -> Preview:
+        if self._stray:
+            command = self._desk.keymap.label("command")
+            return Preview(
+                problem=f"{quoted(self._stray)} does not belong in a ticket: Backspace takes it"
+                f" back. To type a command, press Esc and then {command}"
+            )
+        if problem := hindrance(self._desk.picture, self._series, self._right):
+            return Preview(problem=problem)
         try:
             return preview(self._command(), self._desk.picture)
         except InputError as error:
@@ -178,7 +196,7 @@ class Ticket:
             for side, price in self._market_now().items()
             if price != self._market[side]
         ]
-        return f"! {' and '.join(moves)}; the ticket keeps its price" if moves else ""
+        return f"! {' and '.join(moves)}; the ticket keeps its price until =" if moves else ""
 
     def _box_line(self, width: int) -> Line:
         """The boxes in view always include the one that is being typed in."""

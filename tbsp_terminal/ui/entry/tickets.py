@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from tbsp_terminal.market.commands import Apply, Change, Propose, Quote
 from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.ticket import PriceBox, SizeBox, Ticket, others_best
@@ -21,7 +22,12 @@ def application(desk: Desk, series: str, side: Side) -> Ticket:
     price = form.price(form.price_word, best_price, side.opposite)
     title = Span(f"{side.upper()} {series}", side_ink(side))
     return Ticket(
-        desk, series, title, (size, price), lambda: Apply(series, side, size.size, price.price)
+        desk,
+        series,
+        title,
+        (size, price),
+        lambda: Apply(series, side, size.size, price.price),
+        Right.APPLY,
     )
 
 

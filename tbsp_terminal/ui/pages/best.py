@@ -20,7 +20,7 @@ from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
 from tbsp_terminal.ui.widgets.columns import Column
 
-_MARKS = {Status.HALTED: "HALT", Status.SUSPENDED: "SUSP", Status.EXPIRED: "EXP"}
+_MARKS = {Status.HALTED: "H", Status.SUSPENDED: "S", Status.EXPIRED: "X"}
 
 
 class BestPage(Page[str]):
@@ -180,7 +180,7 @@ class BestPage(Page[str]):
     def _mark_cell(self, series: str) -> Span:
         listing = self.picture.listings[series]
         if listing.status in _MARKS:
-            return Span(_MARKS[listing.status], "warning")
+            return Span(_MARKS[listing.status], "error")
         return Span("B" if listing.security.benchmark else "", "dim")
 
     def _coupon_cell(self, series: str) -> Span:
@@ -204,8 +204,13 @@ class BestPage(Page[str]):
         if (price := self._price(side, series)) is None:
             return Span("")
         ink = price_ink(self.picture, "own" if self._is_own(side, series) else side_ink(side))
-        take = partial(self.desk.perform, "sell" if side is Side.BUY else "buy")
-        return Span(str(price), ink, click=take)
+        return Span(str(price), ink, click=self._hit if side is Side.BUY else self._lift)
+
+    def _hit(self) -> None:
+        self.desk.perform("sell")
+
+    def _lift(self) -> None:
+        self.desk.perform("buy")
 
     def _last_cell(self, series: str) -> Span:
         last = self._last(series)

@@ -13,6 +13,7 @@ from tbsp_terminal.ui.widgets.columns import Column
 _SIGNS = (
     ("•", "Some of this price is mine"),
     ("B", "A benchmark, which makers must quote"),
+    ("H S X", "Halted; suspended for want of interest data; past its last trading day"),
     ("*", "On my watchlist"),
     ("~", "An illustrative value, not a published one"),
     ("▲ ▼", "Chg: against the reference price. Trades: a buyer or a seller took it"),
@@ -99,7 +100,7 @@ class PalettePage(Page[Action]):
         return row.name
 
     def words(self, row: Action) -> str:
-        return f"{row.title} {row.group}"
+        return row.title
 
     def set_filter(self, text: str) -> None:
         super().set_filter(text)

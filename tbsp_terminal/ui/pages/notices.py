@@ -39,6 +39,10 @@ class NoticesPage(Page[Message]):
     def words(self, row: Message) -> str:
         return f"{row.topic} {row.text}"
 
+    def opened(self) -> None:
+        super().opened()
+        self.do_first()
+
     def badge(self) -> int:
         unseen = takewhile(lambda each: each is not self._seen, reversed(self.desk.log))
         return sum(each.topic in ("notice", "file") and each.ink != "good" for each in unseen)

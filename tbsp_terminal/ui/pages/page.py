@@ -112,7 +112,9 @@ class Page(Generic[Row]):
             self.desk.entry = None
             if not kept:
                 self.set_filter("")
+                self.grid.select(before)
 
+        before = None if self.grid.selected is None else self.key(self.grid.selected)
         self.set_filter("")
         keys = (("enter", "keep"), ("escape", "clear"))
         self.desk.entry = Prompt("Filter", keys, self.set_filter, self.grid.move, ended)

@@ -5,8 +5,10 @@ from functools import partial
 
 from tbsp_terminal.client.connection import Link, Update
 from tbsp_terminal.market.commands import Resume, Suspend, Withdraw
+from tbsp_terminal.market.events import ListingChanged
 from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
-from tbsp_terminal.market.views import Depth, Welcome
+from tbsp_terminal.market.securities import Status
+from tbsp_terminal.market.views import Depth
 from tbsp_terminal.ui.entry import tickets
 from tbsp_terminal.ui.figures import millions, percent, side_ink
 from tbsp_terminal.ui.lines import Line, Span
@@ -34,7 +36,7 @@ class QuotesPage(Page[Proposal]):
             Column("Yield", partial(self._yield, offer), 5, 5),
             Column("Size", partial(_size, offer), 5, 1, flashes=True),
             Column("Away", partial(self._away, offer), 4, 4),
-            Column("Show", lambda p: millions(p.show or 0), 4, 3, ruled=True),
+            Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True),
             Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
         ]
 
@@ -68,7 +70,7 @@ class QuotesPage(Page[Proposal]):
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
-        if any(isinstance(update, Proposal | Depth | Link | Welcome) for update in updates):
+        if any(isinstance(update, Proposal | Depth | Link | ListingChanged) for update in updates):
             self.outdated = True
 
     def do_edit(self) -> None:
@@ -90,6 +92,9 @@ class QuotesPage(Page[Proposal]):
     def _state(self, own: Proposal) -> Span:
         if not self.picture.is_live:
             return Span(f"was {own.status}", "warning")
+        standing = self.picture.listings[own.series].status
+        if own.status is ProposalStatus.LIVE and standing is Status.HALTED:
+            return Span(standing, "warning")
         return Span(own.status, "good" if own.status is ProposalStatus.LIVE else "warning")
 
     def _price(self, side: Side, own: Proposal) -> Span:

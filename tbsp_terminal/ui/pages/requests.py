@@ -27,11 +27,11 @@ class RequestsPage(Page[OwnRequest]):
             Column("Left", self._countdown, 4, 0, lambda r: r.request.expires),
             Column("ID", lambda r: r.request.id, 5, 3, left=True),
             Column("Waits for", _waits_for, 9, 1, left=True),
-            Column("I", lambda r: Span(_side(r).upper(), side_ink(_side(r))), 4, left=True),
+            Column("Side", lambda r: Span(_side(r).upper(), side_ink(_side(r))), 4, left=True),
             Column("Security", lambda r: Span(r.request.series, "strong"), 8, left=True),
             Column("Size", lambda r: millions(r.request.size), 4),
             Column("Price", lambda r: price_text(r.request.price), 6),
-            Column("If it trades", self._money, 20, 2, prose=True),
+            Column("If it trades", self._money, 30, 2, prose=True),
         ]
 
     def rows(self) -> Iterable[OwnRequest]:

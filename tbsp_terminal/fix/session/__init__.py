@@ -1,0 +1,37 @@
+"""The FIX 4.4 session protocol, for any application and dictionary. See `docs/fix-session.md`."""
+
+from tbsp_terminal.fix.session.decoding import decode
+from tbsp_terminal.fix.session.dictionary import Dictionary
+from tbsp_terminal.fix.session.encoding import encode
+from tbsp_terminal.fix.session.endpoints import ALREADY_LOGGED_ON, Acceptor, Admit, initiate
+from tbsp_terminal.fix.session.limits import Limits
+from tbsp_terminal.fix.session.message import (
+    BusinessReject,
+    LogonRefused,
+    Message,
+    Reason,
+    SessionReject,
+)
+from tbsp_terminal.fix.session.session import Application, Session
+from tbsp_terminal.fix.session.store import MemoryStore, SqliteStores, Store
+
+__all__ = [
+    "ALREADY_LOGGED_ON",
+    "Acceptor",
+    "Admit",
+    "Application",
+    "BusinessReject",
+    "Dictionary",
+    "Limits",
+    "LogonRefused",
+    "MemoryStore",
+    "Message",
+    "Reason",
+    "Session",
+    "SessionReject",
+    "SqliteStores",
+    "Store",
+    "decode",
+    "encode",
+    "initiate",
+]

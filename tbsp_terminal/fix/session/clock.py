@@ -1,0 +1,20 @@
+"""The protocol's only view of time."""
+
+import time
+from datetime import UTC, datetime
+from typing import Protocol
+
+
+class Clock(Protocol):
+    def seconds(self) -> float:
+        """Never goes back."""
+
+    def now(self) -> datetime: ...
+
+
+class SystemClock:
+    def seconds(self) -> float:
+        return time.monotonic()
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)

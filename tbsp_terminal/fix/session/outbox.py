@@ -1,0 +1,92 @@
+"""Numbers what is sent, stores it, and sends it again on request."""
+
+from collections import deque
+
+from tbsp_terminal.fix.session.clock import Clock
+from tbsp_terminal.fix.session.dictionary import Dictionary
+from tbsp_terminal.fix.session.encoding import Draft, duplicate, plain, seal
+from tbsp_terminal.fix.session.store import Store
+
+_RESENT_PER_TURN = 200
+_RESEND_BYTES = 1024  # what a waiting resend counts for, so that they cannot pile up for free
+
+
+class Outbox:
+    def __init__(
+        self, dictionary: Dictionary, store: Store, sender: str, target: str, clock: Clock
+    ) -> None:
+        self.dictionary, self.store, self.clock = dictionary, store, clock
+        self.sender, self.target = sender, target
+        self.queued_bytes = 0
+        self.sent_at = clock.seconds()
+        self._queue: deque[bytes | range] = deque()  # frames, and numbers to send again
+
+    @property
+    def waiting(self) -> bool:
+        return bool(self._queue)
+
+    def send(self, message: Draft, keep: bool = False) -> None:
+        frame = self.record(message, keep)
+        self._queue.append(frame)
+        self.queued_bytes += len(frame)
+        self.sent_at = self.clock.seconds()
+
+    def record(self, message: Draft, keep: bool) -> bytes:
+        """Gives the message its number without sending it."""
+        seq = self.store.next_out
+        frame = self._seal(message, seq)
+        if keep:
+            self.store.keep(seq, frame)
+        self.store.next_out = seq + 1
+        return frame
+
+    def resend(self, first: int, last: int) -> None:
+        latest = self.store.next_out - 1
+        if numbers := range(first, min(last or latest, latest) + 1):
+            self._queue.append(numbers)
+            self.queued_bytes += _RESEND_BYTES
+
+    def cancel_resends(self) -> None:
+        self._queue = deque(item for item in self._queue if isinstance(item, bytes))
+        self.queued_bytes = sum(map(len, self._queue))
+
+    def take(self, resend: bool = True) -> bytes:
+        """Commits, and gives what may now be written. A long resend comes a part at a time."""
+        self.store.commit()
+        frames: list[bytes] = []
+        while self._queue:
+            item = self._queue[0]
+            if isinstance(item, bytes):
+                frames.append(item)
+                self.queued_bytes -= len(item)
+            elif not resend:
+                break
+            else:
+                resend = False
+                if rest := self._replay(item, frames):
+                    self._queue[0] = rest
+                    break
+                self.queued_bytes -= _RESEND_BYTES
+            self._queue.popleft()
+        return b"".join(frames)
+
+    def _replay(self, numbers: range, frames: list[bytes]) -> range:
+        now, at = self.clock.now(), numbers.start
+        self.sent_at = self.clock.seconds()
+        rows = self.store.kept(at, numbers.stop - 1, _RESENT_PER_TURN)
+        for seq, frame in rows:
+            if seq > at:
+                frames.append(self._gap_fill(at, seq))
+            frames.append(duplicate(self.dictionary, frame, now))
+            at = seq + 1
+        if len(rows) < _RESENT_PER_TURN and at < numbers.stop:
+            frames.append(self._gap_fill(at, numbers.stop))
+            at = numbers.stop
+        return range(at, numbers.stop)
+
+    def _gap_fill(self, seq: int, following: int) -> bytes:
+        frame = self._seal(plain("4", {36: following, 123: "Y"}), seq)
+        return duplicate(self.dictionary, frame, self.clock.now())
+
+    def _seal(self, message: Draft, seq: int) -> bytes:
+        return seal(self.dictionary, message, self.sender, self.target, seq, self.clock.now())

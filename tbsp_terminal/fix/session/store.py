@@ -1,0 +1,141 @@
+"""What a session remembers from one connection to the next."""
+
+from bisect import bisect_left
+from collections import deque
+from itertools import islice, takewhile
+from pathlib import Path
+from typing import Protocol
+
+from tbsp_terminal.files.database import Database
+
+MAX_KEPT = 100_000
+
+_FORMATS = (
+    """
+    CREATE TABLE sessions (
+        name TEXT PRIMARY KEY, next_in INTEGER NOT NULL, next_out INTEGER NOT NULL,
+        bookmark TEXT NOT NULL);
+    CREATE TABLE messages (
+        session TEXT NOT NULL, seq INTEGER NOT NULL, frame BLOB NOT NULL,
+        PRIMARY KEY (session, seq)) WITHOUT ROWID;
+    """,
+)
+
+
+class Store(Protocol):
+    """Changes take effect together, at `commit`. The application touches only `bookmark`."""
+
+    next_in: int
+    next_out: int
+    bookmark: str
+
+    def keep(self, seq: int, frame: bytes) -> None: ...
+
+    def kept(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        """The earliest committed frames in this range, with their numbers."""
+
+    def reset(self) -> None:
+        """Both numbers return to 1 and the frames go. The bookmark stays."""
+
+    def commit(self) -> None:
+        """If it raises, the store is as it was after the last commit."""
+
+
+class MemoryStore:
+    def __init__(self, max_kept: int = MAX_KEPT) -> None:
+        self.next_in = self.next_out = 1
+        self.bookmark = ""
+        self._frames: deque[tuple[int, bytes]] = deque(maxlen=max_kept)
+
+    def keep(self, seq: int, frame: bytes) -> None:
+        self._frames.append((seq, frame))
+
+    def kept(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        start = bisect_left(self._frames, (first, b""))
+        rows = islice(self._frames, start, start + limit)
+        return list(takewhile(lambda row: row[0] <= last, rows))
+
+    def reset(self) -> None:
+        self.next_in = self.next_out = 1
+        self._frames.clear()
+
+    def commit(self) -> None:
+        pass
+
+
+class SqliteStores:
+    """The stores of many sessions in one file, which only one program can have open."""
+
+    def __init__(self, path: Path, max_kept: int = MAX_KEPT) -> None:
+        self._database = Database(path, _FORMATS)
+        self._max_kept = max_kept
+        self._stores: dict[str, Store] = {}
+        with self._database.reading() as sql:
+            sql.execute("PRAGMA synchronous = NORMAL")
+
+    def of(self, name: str) -> Store:
+        if name not in self._stores:
+            self._stores[name] = _SqliteStore(self._database, name, self._max_kept)
+        return self._stores[name]
+
+    def close(self) -> None:
+        try:
+            while self._stores:
+                self._stores.popitem()[1].commit()
+        finally:
+            self._database.close()
+
+
+class _SqliteStore:
+    def __init__(self, database: Database, name: str, max_kept: int) -> None:
+        self._database, self._name, self._max_kept = database, name, max_kept
+        with database.reading() as sql:
+            row = sql.execute(
+                "SELECT next_in, next_out, bookmark FROM sessions WHERE name = ?", (name,)
+            ).fetchone()
+            self._count: int = sql.execute(
+                "SELECT count(*) FROM messages WHERE session = ?", (name,)
+            ).fetchone()[0]
+        self._saved: tuple[int, int, str] = row or (1, 1, "")
+        if tuple(map(type, self._saved)) != (int, int, str):
+            raise database.damaged(f"the sequence numbers of {name} are unreadable")
+        self.next_in, self.next_out, self.bookmark = self._saved
+        self._new: list[tuple[str, int, bytes]] = []
+        self._was_reset = False
+
+    def keep(self, seq: int, frame: bytes) -> None:
+        self._new.append((self._name, seq, frame))
+
+    def kept(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
+        with self._database.reading() as sql:
+            return sql.execute(
+                "SELECT seq, frame FROM messages WHERE session = ? AND seq BETWEEN ? AND ?"
+                " ORDER BY seq LIMIT ?",
+                (self._name, first, last, limit),
+            ).fetchall()
+
+    def reset(self) -> None:
+        self.next_in = self.next_out = 1
+        self._new, self._was_reset = [], True
+
+    def commit(self) -> None:
+        state = self.next_in, self.next_out, self.bookmark
+        if state == self._saved and not self._new and not self._was_reset:
+            return
+        count = len(self._new) + (0 if self._was_reset else self._count)
+        try:
+            with self._database.transaction() as sql:
+                if self._was_reset:
+                    sql.execute("DELETE FROM messages WHERE session = ?", (self._name,))
+                sql.execute("REPLACE INTO sessions VALUES (?, ?, ?, ?)", (self._name, *state))
+                sql.executemany("INSERT INTO messages VALUES (?, ?, ?)", self._new)
+                if count > self._max_kept:
+                    sql.execute(
+                        "DELETE FROM messages WHERE session = :name AND seq IN (SELECT seq"
+                        " FROM messages WHERE session = :name ORDER BY seq LIMIT :excess)",
+                        {"name": self._name, "excess": count - self._max_kept},
+                    )
+            self._saved, self._count = state, min(count, self._max_kept)
+        finally:
+            self.next_in, self.next_out, self.bookmark = self._saved
+            self._new, self._was_reset = [], False

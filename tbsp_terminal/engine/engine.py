@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
+from tbsp_terminal.engine.annex_n import AnnexN
 from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.matcher import Matcher
@@ -35,6 +36,7 @@ class Engine:
         self._matcher = Matcher(state, self._trades, self._breakers)
         self._odd_lots = OddLots(state, self._matcher)
         self._register = Register(state, self._matcher, self._odd_lots)
+        self._annex_n = AnnexN(state, self._register)
         self._timetable = Timetable(state, self._start_day, self._start_phase)
         self._breakers.on_reopen.append(self._matcher.uncross)
         proposals = Proposals(state, self._matcher)
@@ -51,6 +53,10 @@ class Engine:
             commands.Admit: self._register.admit,
             commands.ListSecurity: self._register.list_security,
             commands.Announce: self._register.announce,
+            commands.ReportBreak: self._annex_n.report,
+            commands.ConfirmBreak: self._annex_n.confirm,
+            commands.IssueStatement: self._annex_n.issue_statement,
+            commands.Reinstate: self._annex_n.reinstate,
         }
         for event in history:
             self._restore(event)
@@ -86,6 +92,7 @@ class Engine:
             *(order.changed() for order in self._matcher.all_proposals()),
             *map(events.Traded, self._trades.today),
             *self._odd_lots.waiting.values(),
+            *map(events.BreakReported, self._annex_n.all_reports()),
         ]
 
     def depth(self, series: str) -> Depth:
@@ -144,5 +151,7 @@ class Engine:
             case events.DayStarted(day, settlement_date):
                 state.day, state.settlement_date = day, settlement_date
                 self._trades.start_day()
+            case events.BreakReported(report):
+                self._annex_n.restore(report)
             case events.Numbered(last_order):
                 state.last_order = last_order

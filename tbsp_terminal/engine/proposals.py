@@ -52,7 +52,8 @@ class Proposals:
         (side,) = order.entries
         show = order.show if command.show is None else command.show
         listing = self._state.listings[order.series]
-        terms = {side: (command.size, command.price)}
+        filled = order.entries[side].filled if command.counts_filled else 0
+        terms = {side: (max(command.size - filled, 0), command.price)}
         return self._set_terms(trader, command, listing, order, terms, show, order.status)
 
     def withdraw(self, trader: Trader, command: Withdraw) -> Accepted:
@@ -62,6 +63,7 @@ class Proposals:
 
     def suspend(self, trader: Trader, command: Suspend) -> Accepted:
         orders = self._targets(trader, command.target, ProposalStatus.LIVE)
+        orders = [order for order in orders if order.trader == trader or not command.own_only]
         for order in orders:
             self._matcher.take_out(order, ProposalStatus.SUSPENDED)
         return Accepted(command.id, count=len(orders))
@@ -77,7 +79,8 @@ class Proposals:
             except Rejection as rejection:
                 held.append((order, rejection))
             else:
-                order.status = ProposalStatus.LIVE
+                # It now hangs on this trader's link, and is suspended if that drops.
+                order.status, order.trader = ProposalStatus.LIVE, trader
                 self._matcher.enter(order)
         if held and len(held) == len(orders):
             raise held[0][1]
@@ -172,7 +175,9 @@ class Proposals:
         )
 
     def _one_side(self, trader: Trader, id_or_name: str, instead: str) -> WorkingOrder:
-        order = self._find(trader, id_or_name)
+        own = self._matcher.proposals[trader.member].values()
+        sent = (each for each in own if (each.trader, each.command_id) == (trader, id_or_name))
+        order = next(sent, None) or self._find(trader, id_or_name)  # FIX cites the sender's id
         if order is None:
             raise Rejection(
                 "Art. 21.3",

@@ -11,6 +11,7 @@ from tbsp_terminal.market.checks import check_right
 from tbsp_terminal.market.commands import Admit, Announce, ListSecurity
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Delisted, MemberChanged
+from tbsp_terminal.market.listable import flaw_in
 from tbsp_terminal.market.members import (
     CLEARING_HOUSE,
     MEMBER_CODE,
@@ -41,6 +42,11 @@ class Register:
                 f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
                 " give a member's role and a code of up to 16 capitals and digits",
             )
+        self.set_member(member)
+        return Accepted(command.id)
+
+    def set_member(self, member: Member) -> None:
+        """Its orders go with its right to send them."""
         self._state.members[member.code] = member
         self._state.events.append(MemberChanged(member))
         if not self._may(member, Right.PROPOSE):
@@ -48,7 +54,6 @@ class Register:
                 self._matcher.take_out(order, ProposalStatus.WITHDRAWN)
         if not self._may(member, Right.APPLY):
             self._odd_lots.lapse_from(member.code, "the member may no longer deal")
-        return Accepted(command.id)
 
     def list_security(self, trader: Trader, command: ListSecurity) -> Accepted:
         self._check_is_operator(trader)
@@ -57,8 +62,20 @@ class Register:
         if security.currency not in state.rules.sizes:
             currencies = " or ".join(state.rules.sizes)
             raise Rejection("Annex C", f"the currency has no sizes: list it in {currencies}")
-        if present and present.security.type is not security.type:
-            raise Rejection("Art. 18", f"{security.series} is of another type: use a new series")
+        if any(
+            (each.security.isin == security.isin) != (series == security.series)
+            for series, each in state.listings.items()
+        ):
+            raise Rejection("Art. 18", "a series and its ISIN go together: check both")
+        if present and (present.security.type, present.security.currency) != (
+            security.type,
+            security.currency,
+        ):
+            raise Rejection(
+                "Art. 18", f"{security.series} is of another type or currency: use a new series"
+            )
+        if flaw := flaw_in(security, state.rules):
+            raise Rejection("Art. 18", f"{flaw}: correct it and list it again")
         listing = Listing(security, self._status(security, state.day), security.reference_price)
         if present and present.halted_until and listing.status is Status.TRADING:
             listing = replace(listing, status=Status.HALTED, halted_until=present.halted_until)

@@ -1,5 +1,6 @@
 """Small TOML and JSON files that state their format version."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ from tbsp_terminal.files.text import read_text, replace_file
 from tbsp_terminal.market.errors import InputError
 
 FORMAT = 1
+_exact_json = msgspec.json.Decoder(float_hook=Decimal).decode
 
 
 class Document(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -20,13 +22,13 @@ class NewerFormatError(InputError):
     """The file is sound, but was written by a later version."""
 
 
-D = TypeVar("D", bound=Document)
+D = TypeVar("D", bound=Struct)
 
 
 def read_document(path: Path, kind: type[D]) -> D:
     text = read_text(path)
     try:
-        values = msgspec.toml.decode(text) if path.suffix == ".toml" else msgspec.json.decode(text)
+        values = msgspec.toml.decode(text) if path.suffix == ".toml" else _exact_json(text)
         version = values.get("format") if isinstance(values, dict) else None
         if isinstance(version, int) and version > FORMAT:
             raise NewerFormatError(f"{path} is in format {version}, from a newer tbsp: upgrade")
@@ -35,6 +37,6 @@ def read_document(path: Path, kind: type[D]) -> D:
         raise InputError(f"{path}: {error}") from None
 
 
-def write_document(path: Path, document: Document) -> None:
-    """As JSON. TOML files are the user's own, and are never rewritten."""
+def write_document(path: Path, document: Struct) -> None:
+    """As JSON."""
     replace_file(path, msgspec.json.format(msgspec.json.encode(document)) + b"\n")

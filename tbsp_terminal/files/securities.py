@@ -1,6 +1,5 @@
 """The securities file."""
 
-import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,12 +7,11 @@ from stdnum import isin
 
 from tbsp_terminal.files.table import Row, read_decimal, read_flag, read_table, read_whole
 from tbsp_terminal.market.calendar import read_date
-from tbsp_terminal.market.checks import MIN_YIELD
 from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.listable import SERIES, flaw_in
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import Security, SecurityType
 from tbsp_terminal.market.text import plain, quoted
-from tbsp_terminal.market.units import MAX_PRICE
 
 BUNDLED = Path(__file__).with_name("data") / "securities.csv"
 MAX_SECURITIES = 5000
@@ -27,7 +25,8 @@ def read_securities(path: Path | None, rules: Rules) -> list[Security]:
     lines: dict[str, int] = {}
     for row in read_table(path, ("series", "isin", "type", "maturity")):
         security = _security(row)
-        _check(row, security, rules)
+        if flaw := flaw_in(security, rules):
+            raise row.error(flaw)
         for code in (security.series, security.isin):
             if lines.setdefault(code, row.line) != row.line:
                 raise row.error(f"{code} is already on line {lines[code]}")
@@ -72,26 +71,8 @@ def _security(row: Row) -> Security:
     )
 
 
-def _check(row: Row, security: Security, rules: Rules) -> None:
-    sizes = rules.sizes.get(security.currency)
-    if sizes is None:
-        raise row.error(f"currency: {quoted(security.currency)} is not {' or '.join(rules.sizes)}")
-    if security.face <= 0 or sizes.step % security.face:
-        raise row.error(f"face: {security.face} does not divide the size step {sizes.step}")
-    if security.type not in _COUPONS_A_YEAR:
-        if security.coupon:
-            raise row.error(f"coupon: a {security.type} pays none")
-    elif security.frequency not in (1, 2, 4, 12):
-        raise row.error(f"frequency: {security.frequency} is not 1, 2, 4 or 12")
-    if security.index_ratio is not None and not 0 < security.index_ratio < 100:
-        raise row.error(f"index_ratio: {security.index_ratio} is not between 0 and 100")
-    price, lowest = security.reference_price, MIN_YIELD if security.is_bill else 0
-    if price is not None and not lowest < price < MAX_PRICE:
-        raise row.error(f"reference_price: {price} is not between {lowest} and {MAX_PRICE}")
-
-
 def _read_series(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{1,15}", text) or text.upper() == "ALL":
+    if not (text.isascii() and SERIES.fullmatch(text.upper())):
         raise InputError(f"{quoted(text)} is not a series: use 2 to 16 letters and digits")
     return text.upper()
 

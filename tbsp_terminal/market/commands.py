@@ -4,7 +4,8 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from tbsp_terminal.market.members import Member, ShortCodes
+from tbsp_terminal.market.annex_n import Channel
+from tbsp_terminal.market.members import Member, ShortCodes, Trader
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.securities import Security
 
@@ -58,6 +59,7 @@ class Change(Order, frozen=True):
     size: int
     price: Decimal
     show: int | None = None  # None keeps the shown size, so nothing is revealed by omission
+    counts_filled: bool = False  # `size` includes what has traded, as in FIX
 
 
 class Withdraw(Command, frozen=True):
@@ -66,6 +68,7 @@ class Withdraw(Command, frozen=True):
 
 class Suspend(Command, frozen=True):
     target: str | None = None  # a security, a Proposal, or None for all
+    own_only: bool = False  # leaves those that the member's other traders put on the market
 
 
 class Resume(Command, frozen=True):
@@ -98,3 +101,35 @@ class Announce(Command, frozen=True):
 
     text: str
     member: str | None = None
+
+
+class ReportBreak(Command, frozen=True):
+    """A trader reports a break and asks for a statement, or the operator records that it has."""
+
+    reference: str = ""
+    asks_suspension: bool = False
+    note: str = ""
+    on_behalf_of: Trader | None = None
+    channel: Channel = Channel.EMAIL  # by which it reached the operator
+
+
+class ConfirmBreak(Command, frozen=True):
+    """The operator records that a trader of the member has confirmed a report."""
+
+    report: str
+    trader: str
+    channel: Channel
+
+
+class IssueStatement(Command, frozen=True):
+    report: str
+
+
+class Reinstate(Command, frozen=True):
+    member: str
+
+
+# What is not dealing. It reaches a gateway over HTTP, and everything else over FIX.
+OfficeCommand = (
+    Admit | ListSecurity | Announce | ReportBreak | ConfirmBreak | IssueStatement | Reinstate
+)

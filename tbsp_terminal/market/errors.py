@@ -16,3 +16,15 @@ class Rejection(Exception):
         super().__init__(f"{reason} ({rule})")
         self.rule = rule
         self.reason = reason
+
+
+class LoginError(Failure):
+    """The gateway will not let a trader in. Trying again with the same password cannot help."""
+
+    WRONG = "wrong_password"  # also for an unknown or disabled login
+    EXPIRED = "password_expired"
+    LOCKED = "locked"
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code

@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.members import Member
 from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
 from tbsp_terminal.market.rules import Phase
@@ -86,6 +87,10 @@ class Notice(_Event, frozen=True):
     member: str | None = None  # None for everyone
 
 
+class BreakReported(_Event, frozen=True):
+    report: BreakReport
+
+
 class Accepted(_Event, frozen=True):
     """The last event of a command that was carried out."""
 
@@ -121,6 +126,7 @@ Event = (
     | RequestOpened
     | RequestClosed
     | Notice
+    | BreakReported
     | Accepted
     | Rejected
     | Numbered

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.events import (
     Accepted,
     DayStarted,
@@ -33,6 +34,7 @@ class Welcome(Struct, frozen=True):
 
     login: Login
     rules: Rules
+    simulated: bool = False  # its clock is not the real one
 
 
 class Clock(Struct, frozen=True):
@@ -133,6 +135,7 @@ View = (
     | OwnRequest
     | RequestGone
     | Notice
+    | BreakReport
     | Accepted
     | Rejected
     | Stopped

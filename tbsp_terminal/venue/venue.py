@@ -13,17 +13,17 @@ from msgspec.structs import replace
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.market import views
-from tbsp_terminal.market.commands import MAX_ID_CHARS, Command
+from tbsp_terminal.market.commands import MAX_ID_CHARS, Command, Suspend
 from tbsp_terminal.market.events import Answer, DayStarted, Event, MemberChanged, Notice, Rejected
 from tbsp_terminal.market.members import VENUE, Member, Trader
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Login, OwnTrade, View
-from tbsp_terminal.venue.clock import Clock
+from tbsp_terminal.venue.clock import Clock, SimulatedClock
 from tbsp_terminal.venue.journal import Decision, Entry, History, Journal, encode
 from tbsp_terminal.venue.visibility import EVERYONE, own_trade, sees_prices, views_of
 
-MAX_QUEUED = 20_000
+MAX_QUEUED = 20_000  # and as many again for suspensions, which a busy venue must still take
 MAX_PER_COMMIT = 1_000
 KEPT_NOTICES = 200
 _MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
@@ -127,13 +127,23 @@ class Venue:
     async def trading_days(self, member: str) -> list[date]:
         return await asyncio.to_thread(self._journal.trading_days, member)
 
+    async def picture(self, member: str) -> Sequence[View]:
+        """All that a member may see, as of one commit."""
+        told: list[Sequence[View]] = []
+        seat = self.seat(Login(Trader(member, ""), None), told.append)
+        try:
+            await self.settle()
+        finally:
+            self.leave(seat)
+        return told[0] if told else ()
+
     def _enqueue(
         self, trader: Trader, command: Command, answer: asyncio.Future[Answer] | None
     ) -> None:
         if self.stopped is not None or self._closing:
             reason = f"{self.stopped or _SHUT_DOWN}: tell the operator"
             refusal = Rejected(command.id, "Annex H", reason)
-        elif len(self._queue) >= MAX_QUEUED:
+        elif len(self._queue) >= MAX_QUEUED * (2 if type(command) is Suspend else 1):
             refusal = Rejected(command.id, "Art. 21d", "the venue is busy: send it again shortly")
         elif not 0 < len(command.id) <= MAX_ID_CHARS:
             refusal = Rejected(command.id, "Art. 21e", f"give an id of 1 to {MAX_ID_CHARS} signs")
@@ -276,7 +286,7 @@ class Venue:
                 seat.listener([views.Stopped(f"The line is closed after a fault: {error!r}")])
 
     def _picture(self, login: Login, member: Member) -> Iterator[View]:
-        yield views.Welcome(login, self.rules)
+        yield views.Welcome(login, self.rules, isinstance(self._clock, SimulatedClock))
         yield views.Clock(self.now)
         for event in (*self._engine.snapshot(), *self._notices):
             for reader, view in views_of(event):

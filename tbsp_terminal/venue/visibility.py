@@ -5,7 +5,7 @@ from typing import Final
 
 from tbsp_terminal.market import events
 from tbsp_terminal.market.events import Event
-from tbsp_terminal.market.members import CLEARING_HOUSE, Member, Segment
+from tbsp_terminal.market.members import CLEARING_HOUSE, OPERATOR, Member, Segment
 from tbsp_terminal.market.records import Side, Trade
 from tbsp_terminal.market.views import (
     OwnMember,
@@ -38,6 +38,9 @@ def views_of(event: Event) -> Iterator[tuple[str | None, View]]:
         case events.MemberChanged(member):
             yield EVERYONE, Participant(member.code, member.name, member.role)
             yield member.code, OwnMember(member)
+        case events.BreakReported(report):
+            yield report.member, report
+            yield OPERATOR.code, report
         case events.Notice(member=member):
             yield member, event
         case events.DayStarted() | events.PhaseChanged():

@@ -1,0 +1,1 @@
+"""Private. Logins, the FIX acceptor and the HTTP API in front of a venue."""

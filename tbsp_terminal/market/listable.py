@@ -1,0 +1,45 @@
+"""What a security's terms must satisfy, so that it can be valued and dealt in."""
+
+import re
+from decimal import Decimal
+
+from tbsp_terminal.market.calendar import YEARS
+from tbsp_terminal.market.checks import MIN_YIELD
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.units import MAX_PRICE
+
+SERIES = re.compile(r"(?!ALL$)[A-Z][A-Z0-9_-]{1,15}")
+
+
+def flaw_in(security: Security, rules: Rules) -> str:
+    """The first field that is wrong, with why. Empty if there is none."""
+    sizes = rules.sizes.get(security.currency)
+    if not SERIES.fullmatch(security.series):
+        return f"series: {quoted(security.series)} is not 2 to 16 capitals and digits"
+    if not re.fullmatch(r"[A-Z0-9]{12}", security.isin):
+        return f"isin: {quoted(security.isin)} is not twelve capitals and digits"
+    if security.maturity.year not in YEARS:
+        return f"maturity: {security.maturity} is outside the years {YEARS[0]} to {YEARS[-1]}"
+    if sizes is None:
+        return f"currency: {quoted(security.currency)} is not {' or '.join(rules.sizes)}"
+    if security.face <= 0 or sizes.step % security.face:
+        return f"face: {security.face} does not divide the size step {sizes.step}"
+    if not (_is_between(security.coupon, 0, 100) or security.coupon == 0):
+        return f"coupon: {security.coupon} is not from 0 to 100 percent"
+    if security.type in (SecurityType.ZERO, SecurityType.BILL):
+        if security.coupon or security.frequency:
+            return f"coupon: a {security.type} pays none"
+    elif security.frequency not in (1, 2, 4, 12):
+        return f"frequency: {security.frequency} is not 1, 2, 4 or 12"
+    if not _is_between(security.index_ratio, 0, 100):
+        return f"index_ratio: {security.index_ratio} is not between 0 and 100"
+    price, lowest = security.reference_price, MIN_YIELD if security.is_bill else 0
+    if not _is_between(price, lowest, MAX_PRICE):
+        return f"reference_price: {price} is not between {lowest} and {MAX_PRICE}"
+    return ""
+
+
+def _is_between(value: Decimal | None, low: Decimal | int, high: Decimal | int) -> bool:
+    return value is None or (value.is_finite() and low < value < high)

@@ -1,0 +1,47 @@
+"""What the venue tells a member that cannot see its screen (Annex N)."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import TypeVar
+
+from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.calendar import ONE_DAY, day_of
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.events import PhaseChanged
+from tbsp_terminal.market.records import Proposal
+from tbsp_terminal.market.statement import MAX_DAYS, Statement
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.views import Depth, OwnMember, OwnTrade, View
+from tbsp_terminal.venue.venue import Venue
+
+V = TypeVar("V")
+
+
+async def statement(venue: Venue, member: str, since: date | None = None) -> Statement:
+    """It covers today at least, and reaches back `MAX_DAYS` at most."""
+    picture = await venue.picture(member)
+    if not picture:
+        raise InputError(f"{quoted(member)} is no member")
+    (phase,), (own,) = _only(PhaseChanged, picture), _only(OwnMember, picture)
+    today = day_of(phase.at)
+    since = min(max(since or today, today - MAX_DAYS * ONE_DAY), today)
+    earlier = await venue.trades(member, since, today - ONE_DAY)
+    return Statement(
+        member=member,
+        at=phase.at,
+        since=since,
+        phase=phase.phase,
+        suspended=own.member.suspended,
+        trades=(*earlier, *_only(OwnTrade, picture)),
+        proposals=_only(Proposal, picture),
+        best_prices=tuple(Depth(d.series, d.bids[:1], d.offers[:1]) for d in _only(Depth, picture)),
+    )
+
+
+async def break_reports(venue: Venue, member: str) -> tuple[BreakReport, ...]:
+    """A member's own, oldest first. The operator has everyone's."""
+    return _only(BreakReport, await venue.picture(member))
+
+
+def _only(kind: type[V], picture: Iterable[View]) -> tuple[V, ...]:
+    return tuple(view for view in picture if isinstance(view, kind))

@@ -1,0 +1,67 @@
+"""The files in a gateway's folder, and the profiles that are made from them."""
+
+from pathlib import Path
+
+from tbsp_terminal.files.documents import Document, read_document
+from tbsp_terminal.files.text import read_text
+from tbsp_terminal.gateway.settings import FIX_PORT, HTTP_PORT, Settings
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.remote.profile import Address, Profile
+
+
+class FirstSecurities(Document, kw_only=True):
+    """Left by `init` for the first start to list."""
+
+    securities: list[Security]
+
+
+class Console(Document, kw_only=True):
+    """Left by a running gateway, so that its owner's command line can reach it."""
+
+    address: Address
+    tls: bool
+    token: str
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.settings = path / "gateway.toml"
+        self.journal = path / "journal.db"
+        # A demo forgets old days, so no setting may turn a real journal into a demo's.
+        self.demo_journal = path / "demo.db"
+        self.fix_store = path / "fix.db"
+        self.logins = path / "logins.json"
+        self.access_log = path / "access.log"
+        self.first_securities = path / "first-securities.json"
+        self.console = path / "console.json"
+        self.key = path / "key.pem"
+        self.certificate = path / "certificate.pem"
+        self.trust = path / "trust.pem"
+        self.profiles = path / "profiles"
+
+    def read_settings(self) -> Settings:
+        if not self.settings.is_file():
+            raise InputError(f"{self.path} holds no gateway: make one with tbsp gateway init")
+        return read_document(self.settings, Settings)
+
+    def profile_file(self, login: str) -> Path:
+        return self.profiles / f"{login}.toml"
+
+    def profile(self, login: str, settings: Settings, fix_port: int, http_port: int) -> Profile:
+        hosts = settings.names or (dialled(settings.host),)
+        return Profile(
+            login=login,
+            addresses=[Address(h, fix_port or FIX_PORT, http_port or HTTP_PORT) for h in hosts],
+            comp_id=settings.comp_id,
+            tls=settings.tls,
+            certificate=read_text(self.trust) if settings.tls and self.trust.exists() else "",
+            telephone=settings.telephone,
+            email=settings.email,
+        )
+
+
+def dialled(host: str) -> str:
+    """How this machine reaches a gateway that listens on `host`."""
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)

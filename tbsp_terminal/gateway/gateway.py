@@ -1,0 +1,139 @@
+"""A venue with its logins and its two doors."""
+
+import asyncio
+import errno
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
+from functools import cached_property
+from pathlib import Path
+
+from starlette.applications import Starlette
+
+from tbsp_terminal.demo.market import demo_market
+from tbsp_terminal.demo.simulation import Simulation
+from tbsp_terminal.files.documents import read_document, write_document
+from tbsp_terminal.gateway.accounts import CONSOLE
+from tbsp_terminal.gateway.certificate import server_context
+from tbsp_terminal.gateway.folder import Console, FirstSecurities, Folder, dialled
+from tbsp_terminal.gateway.http_api import HttpApi
+from tbsp_terminal.gateway.http_door import HttpDoor
+from tbsp_terminal.gateway.logins import Logins
+from tbsp_terminal.gateway.member_routes import MemberRoutes
+from tbsp_terminal.gateway.office import Office
+from tbsp_terminal.gateway.operator_routes import OperatorRoutes
+from tbsp_terminal.gateway.sessions import Sessions
+from tbsp_terminal.gateway.settings import Settings
+from tbsp_terminal.gateway.setup import init_gateway
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.commands import ListSecurity
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.events import Rejected
+from tbsp_terminal.market.members import ShortCodes
+from tbsp_terminal.remote.profile import Address, Profile
+from tbsp_terminal.venue.clock import Clock, SystemClock
+from tbsp_terminal.venue.journal import Journal
+from tbsp_terminal.venue.venue import Venue
+
+__all__ = ["Gateway", "init_gateway", "open_gateway"]
+
+
+class Gateway:
+    def __init__(
+        self, folder: Folder, settings: Settings, venue: Venue, simulation: Simulation | None
+    ) -> None:
+        self.folder = folder
+        self.settings = settings
+        self.venue = venue
+        self.simulation = simulation
+        self.logins = Logins(folder, settings)
+        self.sessions = Sessions()
+        self.logins.on_revoked.append(self.sessions.revoke)
+        self.fix_port, self.http_port = settings.fix_port, settings.http_port
+        self._office = Office(venue, self.logins)
+        self._doors = AsyncExitStack()
+
+    @cached_property
+    def app(self) -> Starlette:
+        members = MemberRoutes(self.venue, self.logins, self.sessions, self._office)
+        operator = OperatorRoutes(self.venue, self.logins, self._office, self.profile)
+        api = HttpApi(self.logins, self.sessions, self.settings.requests_per_s)
+        return api.app([*members.routes(), *operator.routes()])
+
+    async def listen(self) -> None:
+        """Opens both ports, and starts a demo's clock."""
+        from tbsp_terminal.gateway.fix_door import FixDoor
+
+        settings, host = self.settings.changed(), self.settings.host  # checked again before use
+        context = server_context(self.folder) if settings.tls else None
+        async with AsyncExitStack() as doors:
+            http = await doors.enter_async_context(HttpDoor(self.app, self.settings))
+            with _explained("HTTP", host, self.http_port):
+                self.http_port = await http.start(host, self.http_port, context)
+            fix = FixDoor(self.venue, self.logins, self.settings, self.folder.fix_store)
+            await doors.enter_async_context(fix)
+            with _explained("FIX", host, self.fix_port):
+                self.fix_port = await fix.start(host, self.fix_port, context)
+            if self.simulation is not None:
+                await doors.enter_async_context(self.simulation.running())
+            self._doors.push_async_exit(doors.pop_all())
+
+    def open_console(self) -> None:
+        """Lets whoever can read the folder act as the operator, until the doors close."""
+        address = Address(dialled(self.settings.host), self.fix_port, self.http_port)
+        console = Console(address=address, tls=self.settings.tls, token=self.sessions.open(CONSOLE))
+        write_document(self.folder.console, console)
+        self._doors.callback(self.folder.console.unlink, missing_ok=True)
+
+    async def close_doors(self) -> None:
+        await self._doors.aclose()
+
+    async def add_trader(self, login: str, password: str, codes: ShortCodes | None = None) -> None:
+        """Its member must be admitted first. New short codes are registered with the member."""
+        await self._office.add_trader(login, password, codes)
+
+    def profile(self, login: str) -> Profile:
+        return self.folder.profile(login, self.settings, self.fix_port, self.http_port)
+
+
+@asynccontextmanager
+async def open_gateway(
+    folder: Path, *, clock: Clock | None = None, settings: Settings | None = None
+) -> AsyncIterator[Gateway]:
+    """Not listening yet. A demo keeps its own time, and takes only its first day from `clock`."""
+    files = Folder(folder)
+    settings, clock = settings or files.read_settings(), clock or SystemClock()
+    async with AsyncExitStack() as stack:
+        simulation = None
+        if files.demo_journal.exists():
+            market = demo_market(files.demo_journal, settings.rules(), day_of(clock.now()))
+            venue, simulation = await stack.enter_async_context(market)
+        else:
+            journal = stack.enter_context(closing(Journal(files.journal)))
+            venue = Venue(settings.rules(), journal, clock, journal.history())
+            await stack.enter_async_context(venue)
+        files.console.unlink(missing_ok=True)  # the journal is ours, so a crash left this
+        await _list_first_securities(files, venue)
+        gateway = Gateway(files, settings, venue, simulation)
+        stack.push_async_callback(gateway.close_doors)
+        yield gateway
+
+
+async def _list_first_securities(folder: Folder, venue: Venue) -> None:
+    path = folder.first_securities
+    if path.exists():
+        securities = read_document(path, FirstSecurities).securities
+        for answer in await asyncio.gather(*(venue.execute(ListSecurity(s)) for s in securities)):
+            if isinstance(answer, Rejected):
+                raise InputError(f"{path}: {answer.reason}")
+        path.unlink()
+
+
+@contextmanager
+def _explained(door: str, host: str, port: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or str(error)
+        if error.errno == errno.EADDRINUSE:
+            cause = f"the port is in use: stop what uses it, or give --{door.lower()}-port"
+        raise Failure(f"cannot listen for {door} on {host} port {port}: {cause}") from None

@@ -1,0 +1,58 @@
+"""The password rule (the regulated market's Annex B), and hashing."""
+
+import secrets
+import unicodedata
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from tbsp_terminal.gateway.settings import Settings
+from tbsp_terminal.market.errors import InputError
+
+MIN_CHARS, MAX_CHARS, MIN_NON_LETTERS = 7, 128, 2
+_PLAIN_SIGNS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that is easily read as another
+
+
+class WeakPasswordError(InputError):
+    """The message gives the rule."""
+
+
+def check_strength(password: str) -> None:
+    password = unicodedata.normalize("NFC", password)
+    non_letters = sum(not sign.isalpha() for sign in password)
+    fits = MIN_CHARS <= len(password) <= MAX_CHARS and password.isprintable()
+    if not fits or non_letters < MIN_NON_LETTERS:
+        raise WeakPasswordError(
+            f"a password needs {MIN_CHARS} to {MAX_CHARS} printable characters,"
+            f" at least {MIN_NON_LETTERS} of them not letters"
+        )
+
+
+def generate_password() -> str:
+    """79 bits. Its hyphens meet the rule."""
+    return "-".join("".join(secrets.choice(_PLAIN_SIGNS) for _ in range(4)) for _ in range(4))
+
+
+class Hasher:
+    """Slow on purpose: call it off the event loop."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._argon2 = PasswordHasher(settings.argon2_passes, settings.argon2_memory_kib, 1)
+
+    def hash(self, password: str) -> str:
+        return self._argon2.hash(_bytes(password))
+
+    def matches(self, hashed: str | None, password: str) -> bool:
+        """With no hash it takes as long, so that the time does not tell which logins exist."""
+        if hashed is None:
+            self.hash(password)
+            return False
+        try:
+            return self._argon2.verify(hashed, _bytes(password))
+        except (VerificationError, InvalidHashError):
+            return False
+
+
+def _bytes(password: str) -> bytes:
+    """Keyboards differ in whether an accent is a sign of its own."""
+    return unicodedata.normalize("NFC", password).encode("utf-8", "surrogatepass")

@@ -1,0 +1,103 @@
+"""`gateway.toml`: what the operator may choose."""
+
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta
+from msgspec.structs import asdict, replace
+
+from tbsp_terminal.files.documents import Document
+from tbsp_terminal.market import rules
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.remote.profile import is_loopback
+
+FIX_PORT, HTTP_PORT = 9878, 9879
+_Host = Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.:-]{1,253}\Z")]
+_Port = Annotated[int, Meta(ge=0, lt=65536)]
+_Count = Annotated[int, Meta(gt=0, le=1_000_000)]
+
+
+class Settings(Document, kw_only=True):
+    host: _Host = "127.0.0.1"
+    names: Annotated[tuple[_Host, ...], Meta(max_length=8)] = ()
+    fix_port: _Port = FIX_PORT
+    http_port: _Port = HTTP_PORT
+    tls: bool = True
+    comp_id: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,32}\Z")] = "TBSP"
+    telephone: str = ""
+    email: str = ""
+    suspend_on_drop: bool = True
+    orders_per_s: _Count = 200
+    requests_per_s: _Count = 50
+    request_timeout_s: Annotated[float, Meta(gt=0, le=3600)] = 30
+    max_connections: _Count = 200
+    password_days: Annotated[int, Meta(ge=0, le=36_500)] = 30
+    max_failed_logins: _Count = 5
+    lock_s: _Count = 900
+    argon2_memory_kib: Annotated[int, Meta(ge=8, le=2**21)] = 65_536
+    argon2_passes: Annotated[int, Meta(gt=0, le=100)] = 3
+    market: dict[str, Any] = {}
+
+    def __post_init__(self) -> None:
+        for host in (self.host, *self.names):
+            if not (self.tls or is_loopback(host)):
+                raise InputError(f"{host} is not loopback, so it needs tls = true")
+        if self.fix_port == self.http_port != 0:
+            raise InputError(f"FIX and HTTP cannot share port {self.fix_port}: give each its own")
+        self.rules()
+
+    def rules(self) -> rules.Rules:
+        edition = rules.edition()
+        if not self.market:
+            return edition
+        try:
+            chosen = msgspec.convert(asdict(edition.settings) | self.market, rules.Settings)
+        except msgspec.ValidationError as error:
+            raise InputError(f"[market]: {error}") from None
+        return replace(edition, settings=chosen)
+
+    def changed(self, **changes: object) -> "Settings":
+        """A copy, checked as the file is."""
+        try:
+            return msgspec.convert(asdict(self) | changes, Settings)
+        except msgspec.ValidationError as error:
+            raise InputError(str(error)) from None
+
+
+_COMMENTS = {
+    "host": "listens here; 0.0.0.0 is every interface",
+    "names": "what desks dial; these go into profiles",
+    "fix_port": "0 is any free port",
+    "tls": "false is allowed on loopback only",
+    "telephone": "where traders report a break (Annex N)",
+    "suspend_on_drop": "a trader's Proposals, when its link drops",
+    "orders_per_s": "over FIX",
+    "requests_per_s": "over HTTP, for each trader",
+    "request_timeout_s": "a slower HTTP connection is closed",
+    "max_connections": "on each port",
+    "password_days": "a password's life; 0 is for ever",
+    "max_failed_logins": "in a row, and the login is locked",
+    "lock_s": "for this long",
+    "argon2_memory_kib": "the cost of checking one password",
+}
+
+
+def settings_text(settings: Settings) -> str:
+    """The file as `init` writes it, with its comments."""
+    lines = ["# Read when the gateway starts."]
+    for name, value in asdict(settings).items():
+        if name != "market":
+            line = _assignment(name, value)
+            lines.append(f"{line:<27} # {_COMMENTS[name]}" if name in _COMMENTS else line)
+    lines += [
+        "",
+        "# What the rulebook leaves to the operator. Remove a # to change one.",
+        "[market]",
+    ]
+    for name, value in asdict(settings.rules().settings).items():
+        lines.append(("" if name in settings.market else "# ") + _assignment(name, value))
+    return "\n".join(lines) + "\n"
+
+
+def _assignment(name: str, value: object) -> str:
+    return f"{name} = {msgspec.json.encode(value).decode()}"  # these values are TOML as well

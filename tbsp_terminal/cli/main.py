@@ -87,6 +87,17 @@ def calc(
     calculate(series, settle, price, yield_, nominal, securities, as_json)
 
 
+@app.command(
+    add_help_option=False,
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)
+def gateway(context: typer.Context) -> None:
+    """Set up, run and manage a gateway."""
+    from tbsp_terminal.cli.gateway import app as commands  # built only when it is wanted
+
+    commands(context.args, prog_name="tbsp gateway")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 on bad input and 1 on anything else."""
     options = {"traceback": False}

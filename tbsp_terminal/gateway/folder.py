@@ -16,7 +16,7 @@ class FirstSecurities(Document, kw_only=True):
     securities: list[Security]
 
 
-class Console(Document, kw_only=True):
+class ConsoleKey(Document, kw_only=True):
     """Left by a running gateway, so that its owner's command line can reach it."""
 
     address: Address

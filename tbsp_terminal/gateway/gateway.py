@@ -14,7 +14,7 @@ from tbsp_terminal.demo.simulation import Simulation
 from tbsp_terminal.files.documents import read_document, write_document
 from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.certificate import server_context
-from tbsp_terminal.gateway.folder import Console, FirstSecurities, Folder, dialled
+from tbsp_terminal.gateway.folder import ConsoleKey, FirstSecurities, Folder, dialled
 from tbsp_terminal.gateway.http_api import HttpApi
 from tbsp_terminal.gateway.http_door import HttpDoor
 from tbsp_terminal.gateway.logins import Logins
@@ -80,8 +80,8 @@ class Gateway:
     def open_console(self) -> None:
         """Lets whoever can read the folder act as the operator, until the doors close."""
         address = Address(dialled(self.settings.host), self.fix_port, self.http_port)
-        console = Console(address=address, tls=self.settings.tls, token=self.sessions.open(CONSOLE))
-        write_document(self.folder.console, console)
+        key = ConsoleKey(address=address, tls=self.settings.tls, token=self.sessions.open(CONSOLE))
+        write_document(self.folder.console, key)
         self._doors.callback(self.folder.console.unlink, missing_ok=True)
 
     async def close_doors(self) -> None:

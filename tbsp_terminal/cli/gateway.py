@@ -1,0 +1,148 @@
+"""`tbsp gateway`: making one, running it and listing its securities."""
+
+import asyncio
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tbsp_terminal.cli import gateway_annex_n, gateway_members, gateway_traders
+from tbsp_terminal.cli.gateway_common import Dir, command_line, group, in_a_loop, shell_words
+from tbsp_terminal.files.documents import read_document
+from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.gateway.accounts import CONSOLE
+from tbsp_terminal.gateway.console import open_console
+from tbsp_terminal.gateway.folder import Folder
+from tbsp_terminal.gateway.gateway import Gateway, init_gateway, open_gateway
+from tbsp_terminal.gateway.setup import DEMO_ROLES
+from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.commands import ListSecurity
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.views import Login, Stopped, View, Welcome
+from tbsp_terminal.remote.profile import Profile, is_loopback
+
+app = group("Set up, run and manage a gateway.")
+app.add_typer(gateway_members.app, name="member")
+app.add_typer(gateway_traders.app, name="trader")
+app.add_typer(gateway_annex_n.app, name="annex-n")
+
+Port = Annotated[int | None, Option(metavar="N", min=0, max=65535, help="0 is any free port.")]
+
+
+@app.command()
+def init(
+    folder: Dir,
+    demo: Annotated[bool, Option("--demo", help="Add simulated dealers and logins.")] = False,
+    securities: Annotated[
+        Path | None, Option(metavar="FILE", help="A securities file, in place of the bundled one.")
+    ] = None,
+    host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A name that desks dial. Can be repeated.")
+    ] = None,
+) -> None:
+    """Make a gateway in a new or empty folder."""
+    passwords = init_gateway(folder, demo=demo, securities=securities, hosts=host or ())
+    files = Folder(folder)
+    everywhere = () if all(map(is_loopback, host or ())) else ("--host", "0.0.0.0")
+    print(f"The gateway is made. Its settings are in {files.settings}. Start it with:\n")
+    print(f"  {command_line('gateway', 'serve', folder, *everywhere)}\n")
+    if demo:
+        print("Connect from another window. These passwords are shown only now:")
+        for role, (login, password) in zip(DEMO_ROLES, passwords.items(), strict=True):
+            print(f"\n  {role} {login}, password {password}")
+            print(f"  {command_line('connect', files.profile_file(login))}")
+        return
+    print("Put your telephone and email in the settings, then add a member and its trader:\n")
+    print(f"  {command_line('gateway', 'member', 'add', folder, 'ALFA', '--role', 'maker')}")
+    print(f"  {command_line('gateway', 'trader', 'add', folder, 'ALFA.desk1')}")
+    if securities is None:
+        print("\nIt lists the bundled securities, whose data is partly illustrative.")
+
+
+@app.command()
+@in_a_loop
+async def serve(
+    folder: Dir,
+    fix_port: Port = None,
+    http_port: Port = None,
+    host: Annotated[str | None, Option(metavar="H", help="The address to listen on.")] = None,
+) -> None:
+    """Run the gateway until it is interrupted."""
+    given = {"fix_port": fix_port, "http_port": http_port, "host": host}
+    changes = {name: value for name, value in given.items() if value is not None}
+    settings, stop = Folder(folder).read_settings().changed(**changes), asyncio.Event()
+
+    def watch(news: Sequence[View]) -> None:
+        for view in () if isinstance(news[0], Welcome) else news:
+            if isinstance(view, Stopped):
+                stop.set()
+            elif isinstance(view, BreakReport):
+                _say(f"Annex N: {view.id} from {view.member}.{view.trader}: {view.standing}")
+
+    with _stopping_on_signals(stop):
+        async with open_gateway(folder, settings=settings) as gateway:
+            gateway.venue.seat(Login(CONSOLE, None), watch)
+            await gateway.listen()
+            gateway.open_console()
+            _say("\n".join(_whereabouts(gateway)))
+            await stop.wait()
+    if gateway.venue.stopped is not None:
+        raise Failure(gateway.venue.stopped)
+    _say("Stopped.")
+
+
+@app.command("securities")
+@in_a_loop
+async def list_securities(
+    folder: Dir, file: Annotated[Path, Argument(metavar="FILE", help="A securities file.")]
+) -> None:
+    """List a file's securities, or replace their data and reference prices."""
+    securities = read_securities(file, Folder(folder).read_settings().rules())
+    async with open_console(folder) as console:
+        for done, security in enumerate(securities):
+            try:
+                await console.execute(ListSecurity(security))
+            except InputError as error:
+                listed = f"{counted(done, 'row')} before it took effect"
+                raise InputError(f"{file}: {security.series}: {error}; {listed}") from None
+    print(f"Listed: {len(securities)}")
+
+
+def _whereabouts(gateway: Gateway) -> Iterator[str]:
+    settings, ports = gateway.settings, (gateway.fix_port, gateway.http_port)
+    yield (
+        f"Listening on {settings.host}: FIX on port {ports[0]}, HTTP on port {ports[1]},"
+        f" {'with TLS' if settings.tls else 'in clear text'}. Ctrl+C stops it."
+    )
+    for path in gateway.folder.profiles.glob("*.toml"):
+        with suppress(InputError):
+            profile = read_document(path, Profile)
+            if all((each.fix_port, each.http_port) != ports for each in profile.addresses):
+                host = gateway.profile(profile.login).addresses[0].bracketed_host
+                option = shell_words("--address", f"{host}:{ports[0]}:{ports[1]}")
+                yield f"The profiles name other ports. Add to tbsp connect: {option}"
+                return
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # the market goes on when nobody reads its output
+        print(text, flush=True)
+
+
+@contextmanager
+def _stopping_on_signals(stop: asyncio.Event) -> Iterator[None]:
+    """The loop's own signal handlers do not exist on Windows."""
+    loop = asyncio.get_running_loop()
+    before = {
+        number: signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

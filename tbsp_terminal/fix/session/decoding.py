@@ -3,13 +3,14 @@
 import re
 from contextlib import suppress
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
 
-from tbsp_terminal.fix.session.dictionary import Dictionary, Layout, Slot
+from tbsp_terminal.fix.session.dictionary import Dictionary, Field, Layout
 from tbsp_terminal.fix.session.framing import Framer, Garbled
-from tbsp_terminal.fix.session.message import Message, Reason, SessionReject
+from tbsp_terminal.fix.session.message import Message, Reason, SessionReject, Spelled
 from tbsp_terminal.fix.session.values import read_count, read_text, read_timestamp
 
 Fields = list[tuple[str, str, str]]  # tag, "=", value
@@ -110,66 +111,107 @@ def _message(dictionary: Dictionary, code: str, fields: Fields) -> Message:
         raise SessionReject(Reason.INVALID_TYPE)
     header: dict[str, Any] = dict.fromkeys(_ENVELOPE)  # so that a second one is a repeat
     body: dict[str, Any] = {}
-    sections = (dictionary.header, header), (kind.body, body), (dictionary.trailer, header)
-    at, last = 3, len(fields) - 1
-    for layout, values in sections:
-        slot_of = layout.by_tag.get
-        while at < last and (slot := slot_of(fields[at][0])) is not None:
-            at = _read(dictionary, slot, fields, at, values)
-    if at < last:
-        raise _misplaced(dictionary, fields[at], [layout for layout, _ in sections])
-    for layout, values in sections:
-        _require(layout, values)
+    start = _fill(dictionary, dictionary.header, fields, 3, header)
+    end = at = _fill(dictionary, kind.body, fields, start, body)
+    if at < len(fields) - 1:
+        at = _fill(dictionary, dictionary.trailer, fields, at, header)
+    if at < len(fields) - 1:
+        raise _misplaced(dictionary, fields[at], [dictionary.header, kind.body, dictionary.trailer])
+    _require(dictionary.header, header)
+    _require(kind.body, body)
+    _require(dictionary.trailer, header)
     for name in _ENVELOPE:
         del header[name]
+    if zeros := [field for field in fields[start:end] if field[2][0] == "0"]:
+        body = _spelled(kind.body, body, zeros)
     return Message(kind.name, body, header)
 
 
-def _read(dictionary: Dictionary, slot: Slot, fields: Fields, at: int, into: dict[str, Any]) -> int:
-    field, text = slot.field, fields[at][2]
-    name = field.name
-    if not text:
-        raise SessionReject(Reason.NO_VALUE, field=name)
-    if name in into:
-        raise SessionReject(Reason.TAG_REPEATED, field=name)
-    try:
-        value = into[name] = field.read(text)
-    except ValueError:
-        raise SessionReject(Reason.BAD_FORMAT, field=name) from None
-    if field.values and not field.allows(value):
-        raise SessionReject(Reason.BAD_VALUE, field=name)
-    if slot.group is not None:
-        into[name], at = _entries(dictionary, slot.group, fields, at + 1)
-        if len(into[name]) != value:
-            # A stray tag ends a group early, and is then the better thing to report.
-            if fields[at][0] not in dictionary.tags:
-                raise _misplaced(dictionary, fields[at], [])
-            raise SessionReject(Reason.GROUP_COUNT, field=name)
-        for entry in into[name]:
-            _require(slot.group, entry)
-        return at
-    if field.kind == "DATA":
-        length = dictionary.tags[str(dictionary.length_tags[field.tag])]
-        if fields[at - 1][0] != str(length.tag):
-            raise SessionReject(Reason.TAG_MISSING, field=length.name)
-        if into.get(length.name) != len(text):
-            raise SessionReject(Reason.BAD_VALUE, field=length.name)
-    return at + 1
+def _fill(
+    dictionary: Dictionary,
+    layout: Layout,
+    fields: Fields,
+    at: int,
+    into: dict[str, Any],
+    entry: bool = False,
+) -> int:
+    """Reads for as long as the fields belong to this layout, and says where they stopped."""
+    slot_of, last, position = layout.by_tag.get, len(fields) - 1, 0
+    while at < last:
+        tag, _, text = fields[at]
+        slot = slot_of(tag)
+        if slot is None:
+            break
+        field = slot.field
+        name = field.name
+        if entry:
+            if slot.position == 0 and into:
+                break
+            if slot.position < position:
+                raise SessionReject(Reason.GROUP_OUT_OF_ORDER, field=name)
+            position = slot.position
+        if not text:
+            raise SessionReject(Reason.NO_VALUE, field=name)
+        if name in into:
+            raise SessionReject(Reason.TAG_REPEATED, field=name)
+        try:
+            value = into[name] = field.read(text)
+        except ValueError:
+            raise SessionReject(Reason.BAD_FORMAT, field=name) from None
+        if field.values and value not in field.values and not field.allows(value):
+            raise SessionReject(Reason.BAD_VALUE, field=name)
+        at += 1
+        if slot.group is not None:
+            into[name], at = _entries(dictionary, slot.group, fields, at, name, value)
+        elif field.kind == "DATA":
+            _check_length(dictionary, field, fields[at - 2], text)
+    return at
 
 
 def _entries(
-    dictionary: Dictionary, layout: Layout, fields: Fields, at: int
+    dictionary: Dictionary, layout: Layout, fields: Fields, at: int, name: str, count: int
 ) -> tuple[list[dict[str, Any]], int]:
     entries: list[dict[str, Any]] = []
-    position, slot_of = 0, layout.by_tag.get
-    while (slot := slot_of(fields[at][0])) is not None:
-        if slot.position == 0:
-            entries.append({})
-        elif not entries or slot.position < position:
-            raise SessionReject(Reason.GROUP_OUT_OF_ORDER, field=slot.field.name)
-        position = slot.position
-        at = _read(dictionary, slot, fields, at, entries[-1])
+    if (slot := layout.by_tag.get(fields[at][0])) is not None and slot.position:
+        group, first = dictionary.fields[name].tag, dictionary.fields[layout.first].tag
+        text = f"The group {group} must set the delimiter field {first}"
+        raise SessionReject(Reason.GROUP_OUT_OF_ORDER, text, slot.field.name)
+    while fields[at][0] in layout.by_tag:
+        entries.append({})
+        at = _fill(dictionary, layout, fields, at, entries[-1], True)
+    # A stray tag ends a group early, and is then the better thing to report.
+    if fields[at][0] not in dictionary.tags:
+        raise _misplaced(dictionary, fields[at], [])
+    if len(entries) != count:
+        raise SessionReject(Reason.GROUP_COUNT, field=name)
+    for entry in entries:
+        _require(layout, entry)
     return entries, at
+
+
+def _check_length(
+    dictionary: Dictionary, data: Field, before: tuple[str, str, str], text: str
+) -> None:
+    length = dictionary.tags[str(dictionary.length_tags[data.tag])]
+    if before[0] != str(length.tag):
+        raise SessionReject(Reason.TAG_MISSING, field=length.name)
+    if before[2].lstrip("0") != str(len(text)):
+        raise SessionReject(Reason.BAD_VALUE, field=length.name)
+
+
+def _spelled(layout: Layout, body: dict[str, Any], zeros: Fields) -> dict[str, Any]:
+    spellings = {}
+    for tag, _, text in zeros:
+        if (slot := layout.by_tag.get(tag)) is not None:
+            value = body.get(slot.field.name)
+            padded = type(value) is Decimal and text[1:2].isdigit() and value == Decimal(text)
+            if padded or (slot.group is not None and value == []):
+                spellings[slot.field.name] = value, text
+    if not spellings:
+        return body
+    spelled = Spelled(body)
+    spelled.spellings = spellings
+    return spelled
 
 
 def _require(layout: Layout, values: dict[str, Any]) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from operator import itemgetter
 from typing import Any
 
 from msgspec import Struct
@@ -10,7 +9,7 @@ from simplefix import FixMessage  # type: ignore[import-untyped, unused-ignore]
 
 from tbsp_terminal.fix.session.decoding import split
 from tbsp_terminal.fix.session.dictionary import Dictionary, Layout, Slot
-from tbsp_terminal.fix.session.message import Message
+from tbsp_terminal.fix.session.message import Message, Spelled
 from tbsp_terminal.fix.session.values import stamp, write_text
 
 Pairs = list[tuple[bytes, bytes]]
@@ -21,6 +20,7 @@ _OWN = frozenset(
     {"BeginString", "BodyLength", "MsgType", "MsgSeqNum", "SenderCompID", "TargetCompID"}
     | {"SendingTime", "PossDupFlag", "OrigSendingTime", "SignatureLength", "Signature", "CheckSum"}
 )
+_SIZED = str, bytes, list, tuple
 
 
 class Draft(Struct, frozen=True):
@@ -58,10 +58,16 @@ def draft(dictionary: Dictionary, message: Message) -> Draft:
         raise ValueError(f"the dictionary has no message {message.type}")
     header = {name: value for name, value in message.header.items() if name not in _OWN}
     try:
-        body = _joined(_runs(dictionary, kind.body, message.body))
-        return Draft(kind.code, body, _runs(dictionary, dictionary.header, header))
+        body = _runs(dictionary, kind.body, message.body)
+        extra = _runs(dictionary, dictionary.header, header)
     except ValueError as error:
         raise ValueError(f"{message.type}: {error}") from None
+    if isinstance(message.body, Spelled):
+        for name, (value, text) in message.body.spellings.items():
+            if message.body.get(name) is value and not (isinstance(value, list) and value):
+                field = dictionary.fields[name]
+                body[field.tag] = [(field.wire_tag, text.encode())]
+    return Draft(kind.code, _joined(body), extra)
 
 
 def plain(code: str, body: Mapping[int, str | int], header: Mapping[int, str] = {}) -> Draft:
@@ -107,7 +113,7 @@ def _frame(dictionary: Dictionary, code: str, pairs: Pairs) -> bytes:
 
 
 def _joined(runs: Runs) -> Pairs:
-    return [pair for _, run in sorted(runs.items(), key=itemgetter(0)) for pair in run]
+    return [pair for key in sorted(runs) for pair in runs[key]]
 
 
 def _runs(
@@ -120,7 +126,7 @@ def _runs(
         slot = layout.by_name.get(name)
         if slot is None:
             raise ValueError(f"{name} is not allowed here")
-        if value is None or (isinstance(value, str | bytes | list | tuple) and not value):
+        if value is None or (not value and isinstance(value, _SIZED)):
             continue
         field = slot.field
         run = _group(dictionary, slot, value) if slot.group else _field(slot, value)
@@ -132,12 +138,14 @@ def _runs(
     for slot in lengths:
         runs[slot.position if entry else slot.field.tag] = []
     for name in (layout.first, *layout.required) if entry else layout.required:
+        if name in _OWN:
+            continue
         slot = layout.by_name[name]
         key = slot.position if entry else slot.field.tag
-        if key not in runs and name not in _OWN:
+        if key not in runs:
             if slot.group is None:
                 raise ValueError(f"{name} is required")
-            runs[key] = [(b"%d" % slot.field.tag, b"0")]
+            runs[key] = [(slot.field.wire_tag, b"0")]
     return runs
 
 
@@ -147,9 +155,9 @@ def _field(slot: Slot, value: object) -> Pairs:
         data = field.write(value)
     except ValueError as error:
         raise ValueError(f"{field.name} {error}") from None
-    if field.values and not field.allows(value):
+    if field.values and value not in field.values and not field.allows(value):
         raise ValueError(f"{field.name} cannot be {value!r}")
-    return [(b"%d" % field.tag, data)]
+    return [(field.wire_tag, data)]
 
 
 def _group(dictionary: Dictionary, slot: Slot, entries: object) -> Pairs:

@@ -19,6 +19,8 @@ class Overflow(ValueError):
 
 def checksum(data: bytes) -> int:
     # The low half of Adler-32 is the plain sum, as long as that stays under 65,521.
+    if len(data) <= 256:
+        return adler32(data, 0) & 0xFF
     parts = range(0, len(data), 256)
     return sum([adler32(data[at : at + 256], 0) & 0xFFFF for at in parts]) % 256
 

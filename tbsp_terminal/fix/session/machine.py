@@ -144,7 +144,7 @@ class Machine:
     def _arrived(self, received: Received) -> None:
         seq, code, content = received.seq, received.code, received.content
         if seq is None:
-            self._quit("MsgSeqNum is missing or unreadable")
+            self._quit("Received message without MsgSeqNum")
             return
         if self._is_foreign(received, seq):
             return

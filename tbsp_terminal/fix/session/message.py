@@ -20,6 +20,12 @@ class Message(Struct, frozen=True):
         return f"Message({self.type!r}, {body!r}, {self.header!r})"
 
 
+class Spelled(dict[str, Any]):
+    """A received body with a padded number or an empty group, which are sent on as they came."""
+
+    spellings: dict[str, tuple[Any, str]]  # the value, to tell if it has changed, and its text
+
+
 class Reason(IntEnum):
     """SessionRejectReason."""
 
@@ -51,7 +57,7 @@ _TEXTS: dict[int, str] = {
     Reason.INVALID_TYPE: "Invalid MsgType",
     Reason.TAG_REPEATED: "Tag appears more than once",
     Reason.TAG_OUT_OF_ORDER: "Tag specified out of required order",
-    Reason.GROUP_OUT_OF_ORDER: "Repeating group fields out of order",
+    Reason.GROUP_OUT_OF_ORDER: "Out of order repeating group members",
     Reason.GROUP_COUNT: "Incorrect NumInGroup count for repeating group",
 }
 

@@ -7,7 +7,8 @@ from tbsp_terminal.fix.session.dictionary import Dictionary
 from tbsp_terminal.fix.session.encoding import Draft, duplicate, plain, seal
 from tbsp_terminal.fix.session.store import Store
 
-_RESENT_PER_TURN = 200
+_RESENT_PER_TURN = 100
+_RESENT_BYTES_PER_TURN = 128 * 1024
 _RESEND_BYTES = 1024  # what a waiting resend counts for, so that they cannot pile up for free
 
 
@@ -71,14 +72,16 @@ class Outbox:
         return b"".join(frames)
 
     def _replay(self, numbers: range, frames: list[bytes]) -> range:
-        now, at = self.clock.now(), numbers.start
+        now, at, size = self.clock.now(), numbers.start, 0
         self.sent_at = self.clock.seconds()
         rows = self.store.kept(at, numbers.stop - 1, _RESENT_PER_TURN)
         for seq, frame in rows:
             if seq > at:
                 frames.append(self._gap_fill(at, seq))
             frames.append(duplicate(self.dictionary, frame, now))
-            at = seq + 1
+            at, size = seq + 1, size + len(frame)
+            if size > _RESENT_BYTES_PER_TURN:
+                return range(at, numbers.stop)
         if len(rows) < _RESENT_PER_TURN and at < numbers.stop:
             frames.append(self._gap_fill(at, numbers.stop))
             at = numbers.stop

@@ -1,14 +1,16 @@
 """What a session remembers from one connection to the next."""
 
+import sqlite3
 from bisect import bisect_left
 from collections import deque
+from contextlib import closing
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import Protocol
 
 from tbsp_terminal.files.database import Database
 
-MAX_KEPT = 100_000
+MAX_KEPT_BYTES = 32 * 1024 * 1024  # for each session; the oldest frames go first
 
 _FORMATS = (
     """
@@ -42,13 +44,17 @@ class Store(Protocol):
 
 
 class MemoryStore:
-    def __init__(self, max_kept: int = MAX_KEPT) -> None:
+    def __init__(self, max_bytes: int = MAX_KEPT_BYTES) -> None:
         self.next_in = self.next_out = 1
         self.bookmark = ""
-        self._frames: deque[tuple[int, bytes]] = deque(maxlen=max_kept)
+        self._frames: deque[tuple[int, bytes]] = deque()
+        self._bytes, self._max_bytes = 0, max_bytes
 
     def keep(self, seq: int, frame: bytes) -> None:
         self._frames.append((seq, frame))
+        self._bytes += len(frame)
+        while self._bytes > self._max_bytes:
+            self._bytes -= len(self._frames.popleft()[1])
 
     def kept(self, first: int, last: int, limit: int) -> list[tuple[int, bytes]]:
         start = bisect_left(self._frames, (first, b""))
@@ -58,6 +64,7 @@ class MemoryStore:
     def reset(self) -> None:
         self.next_in = self.next_out = 1
         self._frames.clear()
+        self._bytes = 0
 
     def commit(self) -> None:
         pass
@@ -66,16 +73,16 @@ class MemoryStore:
 class SqliteStores:
     """The stores of many sessions in one file, which only one program can have open."""
 
-    def __init__(self, path: Path, max_kept: int = MAX_KEPT) -> None:
+    def __init__(self, path: Path, max_bytes: int = MAX_KEPT_BYTES) -> None:
         self._database = Database(path, _FORMATS)
-        self._max_kept = max_kept
+        self._max_bytes = max_bytes
         self._stores: dict[str, Store] = {}
         with self._database.reading() as sql:
             sql.execute("PRAGMA synchronous = NORMAL")
 
     def of(self, name: str) -> Store:
         if name not in self._stores:
-            self._stores[name] = _SqliteStore(self._database, name, self._max_kept)
+            self._stores[name] = _SqliteStore(self._database, name, self._max_bytes)
         return self._stores[name]
 
     def close(self) -> None:
@@ -87,14 +94,18 @@ class SqliteStores:
 
 
 class _SqliteStore:
-    def __init__(self, database: Database, name: str, max_kept: int) -> None:
-        self._database, self._name, self._max_kept = database, name, max_kept
+    next_in: int
+    next_out: int
+    bookmark: str
+
+    def __init__(self, database: Database, name: str, max_bytes: int) -> None:
+        self._database, self._name, self._max_bytes = database, name, max_bytes
         with database.reading() as sql:
             row = sql.execute(
                 "SELECT next_in, next_out, bookmark FROM sessions WHERE name = ?", (name,)
             ).fetchone()
-            self._count: int = sql.execute(
-                "SELECT count(*) FROM messages WHERE session = ?", (name,)
+            self._bytes: int = sql.execute(
+                "SELECT coalesce(sum(length(frame)), 0) FROM messages WHERE session = ?", (name,)
             ).fetchone()[0]
         self._saved: tuple[int, int, str] = row or (1, 1, "")
         if tuple(map(type, self._saved)) != (int, int, str):
@@ -122,20 +133,26 @@ class _SqliteStore:
         state = self.next_in, self.next_out, self.bookmark
         if state == self._saved and not self._new and not self._was_reset:
             return
-        count = len(self._new) + (0 if self._was_reset else self._count)
+        size = sum(len(row[2]) for row in self._new) + (0 if self._was_reset else self._bytes)
         try:
             with self._database.transaction() as sql:
                 if self._was_reset:
                     sql.execute("DELETE FROM messages WHERE session = ?", (self._name,))
                 sql.execute("REPLACE INTO sessions VALUES (?, ?, ?, ?)", (self._name, *state))
                 sql.executemany("INSERT INTO messages VALUES (?, ?, ?)", self._new)
-                if count > self._max_kept:
-                    sql.execute(
-                        "DELETE FROM messages WHERE session = :name AND seq IN (SELECT seq"
-                        " FROM messages WHERE session = :name ORDER BY seq LIMIT :excess)",
-                        {"name": self._name, "excess": count - self._max_kept},
-                    )
-            self._saved, self._count = state, min(count, self._max_kept)
+                if size > self._max_bytes:
+                    size = self._prune(sql, size)
+            self._saved, self._bytes = state, size
         finally:
             self.next_in, self.next_out, self.bookmark = self._saved
             self._new, self._was_reset = [], False
+
+    def _prune(self, sql: sqlite3.Connection, size: int) -> int:
+        last = 0
+        oldest = "SELECT seq, length(frame) FROM messages WHERE session = ? ORDER BY seq"
+        with closing(sql.execute(oldest, (self._name,))) as rows:
+            while size > self._max_bytes:
+                last, length = rows.fetchone()
+                size -= length
+        sql.execute("DELETE FROM messages WHERE session = ? AND seq <= ?", (self._name, last))
+        return size

@@ -37,7 +37,7 @@ def read_text(text: str) -> str:
 def write_text(value: object) -> bytes:
     if not isinstance(value, str):
         raise ValueError("must be a str")
-    return value.encode(errors="replace").replace(b"\x01", b" ")
+    return value.encode("utf-8", "replace").replace(b"\x01", b" ")
 
 
 def _read_char(text: str) -> str:
@@ -153,9 +153,9 @@ def _write_time(value: object) -> bytes:
 def stamp(at: datetime) -> bytes:
     """Always with milliseconds."""
     at = at.astimezone(UTC)
-    day = at.year, at.month, at.day
-    clock = at.hour, at.minute, at.second, at.microsecond // 1000
-    return b"%04d%02d%02d-%02d:%02d:%02d.%03d" % (*day, *clock)
+    return b"%04d%02d%02d-%02d:%02d:%02d.%03d" % (
+        (at.year, at.month, at.day, at.hour, at.minute, at.second, at.microsecond // 1000)
+    )
 
 
 def _write_timestamp(value: object) -> bytes:

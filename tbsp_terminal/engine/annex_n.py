@@ -41,13 +41,19 @@ class AnnexN:
             _check_word(word)
         channel = Channel.EMAIL if is_direct else command.channel
         own = self._reports[trader.member].values()
-        report = next((each for each in own if each.reference == command.reference), None)
+        reference = command.reference.upper()  # it may have been spelt out by telephone
+        report = next((each for each in own if each.reference.upper() == reference), None)
         if report is None:
             number = self._state.new_id("N")
             note = plain(command.note[:MAX_TEXT_CHARS])
             when = channel, self._state.now
             report = BreakReport(
                 number, command.reference or number, trader.member, trader.name, *when, False, note
+            )
+        elif command.asks_suspension and _is_new_request(report, is_direct):
+            when = channel, self._state.now
+            report = BreakReport(
+                report.id, report.reference, trader.member, trader.name, *when, True, report.note
             )
         elif channel is not report.channel and not report.confirmed_at:
             report = replace(report, confirmed_by=trader.name, confirmed_at=self._state.now)
@@ -130,6 +136,13 @@ class AnnexN:
 
     def _check_is_operator(self, sender: Trader) -> None:
         check_right(self._state.rules, self._state.members[sender.member], Right.SUPERVISE)
+
+
+def _is_new_request(report: BreakReport, is_direct: bool) -> bool:
+    """Whether a request for suspension starts afresh: no earlier confirmation may cover it."""
+    if report.reinstated_at:
+        return is_direct or report.confirmed_at is not None
+    return not (is_direct or report.asks_suspension)
 
 
 def _check_word(word: str) -> None:

@@ -26,7 +26,7 @@ def flaw_in(security: Security, rules: Rules) -> str:
         return f"currency: {quoted(security.currency)} is not {' or '.join(rules.sizes)}"
     if security.face <= 0 or sizes.step % security.face:
         return f"face: {security.face} does not divide the size step {sizes.step}"
-    if not (_is_between(security.coupon, 0, 100) or security.coupon == 0):
+    if security.coupon and not _is_between(security.coupon, 0, 100):
         return f"coupon: {security.coupon} is not from 0 to 100 percent"
     if security.type in (SecurityType.ZERO, SecurityType.BILL):
         if security.coupon or security.frequency:

@@ -14,6 +14,7 @@ from tbsp_terminal.demo.simulation import Simulation
 from tbsp_terminal.files.documents import read_document, write_document
 from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.certificate import server_context
+from tbsp_terminal.gateway.fix_door import FixDoor
 from tbsp_terminal.gateway.folder import ConsoleKey, FirstSecurities, Folder, dialled
 from tbsp_terminal.gateway.http_api import HttpApi
 from tbsp_terminal.gateway.http_door import HttpDoor
@@ -61,10 +62,8 @@ class Gateway:
 
     async def listen(self) -> None:
         """Opens both ports, and starts a demo's clock."""
-        from tbsp_terminal.gateway.fix_door import FixDoor
-
-        settings, host = self.settings.changed(), self.settings.host  # checked again before use
-        context = server_context(self.folder) if settings.tls else None
+        host = self.settings.changed().host  # they can be altered, so check them again
+        context = server_context(self.folder) if self.settings.tls else None
         async with AsyncExitStack() as doors:
             http = await doors.enter_async_context(HttpDoor(self.app, self.settings))
             with _explained("HTTP", host, self.http_port):

@@ -50,8 +50,8 @@ class WorkingOrder:
             self.codes,
             self.series,
             self.status,
-            Leg(bid.price, bid.left, bid.filled) if bid else None,
-            Leg(offer.price, offer.left, offer.filled) if offer else None,
+            bid.leg() if bid else None,
+            offer.leg() if offer else None,
             self.show,
             self.name,
         )
@@ -101,9 +101,12 @@ class Entry:
         self.filled += size
         self.turnover += price * size
 
+    def leg(self) -> Leg:
+        average = rounded(self.turnover / self.filled, 6) if self.filled else None
+        return Leg(self.price, self.left, self.filled, average)
+
     def party(self) -> Party:
-        order = self.order
-        average = rounded(self.turnover / self.filled, 6) if self.filled else Decimal(0)
+        order, average = self.order, self.leg().average_price or Decimal(0)
         return Party(
             order.trader.member,
             order.trader.name,

@@ -10,6 +10,8 @@ from filelock import FileLock, Timeout
 
 from tbsp_terminal.market.errors import Failure
 
+_IN_MEMORY = ":memory:"
+
 
 class StorageError(Failure):
     """Stored data cannot be opened, read or written. The message names the file and the cause."""
@@ -23,10 +25,22 @@ class Database:
     """`formats[n]` is the script that brings a file from format n to format n + 1."""
 
     def __init__(
-        self, path: Path, formats: Sequence[str], *, reset: bool = False, shared: bool = False
+        self,
+        path: Path | None,
+        formats: Sequence[str],
+        *,
+        reset: bool = False,
+        shared: bool = False,
+        durable: bool = True,
     ) -> None:
-        self.path = path
-        self._owner = None if shared else FileLock(f"{path}.lock", timeout=0, thread_local=False)
+        """With no path it is in memory. If not durable, a power cut can cost its last commits."""
+        self.path = path or Path(_IN_MEMORY)
+        self._durable = durable
+        self._owner = (
+            None
+            if shared or path is None
+            else FileLock(f"{path}.lock", timeout=0, thread_local=False)
+        )
         self._turn = threading.RLock()
         self._sql: sqlite3.Connection | None = None
         try:
@@ -38,13 +52,8 @@ class Database:
     def _open(self, formats: Sequence[str], reset: bool) -> None:
         path = self.path
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            if self._owner is not None:
-                self._owner.acquire()
-            for suffix in ("-wal", "-shm", "") if reset else ():
-                Path(f"{path}{suffix}").unlink(missing_ok=True)
-            if not path.exists():
-                path.touch(mode=0o600)
+            if str(path) != _IN_MEMORY:
+                self._claim(reset)
             self._sql = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         except Timeout:
             raise InUseError(
@@ -57,9 +66,18 @@ class Database:
             if version > len(formats):
                 raise StorageError(f"{path} is in format {version}, from a newer tbsp: upgrade")
             sql.execute("PRAGMA journal_mode = WAL")
-            sql.execute("PRAGMA synchronous = FULL")
+            sql.execute(f"PRAGMA synchronous = {'FULL' if self._durable else 'NORMAL'}")
             for number, script in enumerate(formats[version:], version + 1):
                 sql.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT")
+
+    def _claim(self, reset: bool) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        if self._owner is not None:
+            self._owner.acquire()
+        for suffix in ("-wal", "-shm", "") if reset else ():
+            Path(f"{self.path}{suffix}").unlink(missing_ok=True)
+        if not self.path.exists():
+            self.path.touch(mode=0o600)
 
     def close(self) -> None:
         with self._turn:

@@ -14,6 +14,7 @@ from tbsp_terminal.demo.simulation import Simulation
 from tbsp_terminal.files.documents import read_document, write_document
 from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.certificate import server_context
+from tbsp_terminal.gateway.dropped_links import suspend_proposals
 from tbsp_terminal.gateway.fix_door import FixDoor
 from tbsp_terminal.gateway.folder import ConsoleKey, FirstSecurities, Folder, dialled
 from tbsp_terminal.gateway.http_api import HttpApi
@@ -109,10 +110,16 @@ async def open_gateway(
         else:
             journal = stack.enter_context(closing(Journal(files.journal)))
             venue = Venue(settings.rules(), journal, clock, journal.history())
+            venue.holds_clock = True
             await stack.enter_async_context(venue)
         files.console.unlink(missing_ok=True)  # the journal is ours, so a crash left this
-        await _list_first_securities(files, venue)
         gateway = Gateway(files, settings, venue, simulation)
+        # After a crash the book is back and nobody's link is. The open must not pass before this.
+        dropped = gateway.logins.traders() if settings.suspend_on_drop else ()
+        await asyncio.gather(*(suspend_proposals(venue, trader) for trader in dropped))
+        venue.holds_clock = False
+        await venue.settle()
+        await _list_first_securities(files, venue)
         stack.push_async_callback(gateway.close_doors)
         yield gateway
 

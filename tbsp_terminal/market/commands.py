@@ -129,6 +129,7 @@ class Reinstate(Command, frozen=True):
     member: str
 
 
+DealingCommand = Quote | Propose | Apply | Change | Withdraw | Suspend | Resume | Accept | Refuse
 # What is not dealing. It reaches a gateway over HTTP, and everything else over FIX.
 OfficeCommand = (
     Admit | ListSecurity | Announce | ReportBreak | ConfirmBreak | IssueStatement | Reinstate

@@ -114,6 +114,7 @@ class Numbered(_Event, frozen=True):
 
 
 Answer = Accepted | Rejected
+NEVER_ARRIVED = "Annex N", "it never reached the market: send it again if you still want it"
 Event = (
     DayStarted
     | PhaseChanged

@@ -28,6 +28,7 @@ class Leg(Struct, frozen=True):
     price: Decimal
     left: int  # hidden size included
     filled: int = 0
+    average_price: Decimal | None = None  # of what has filled
 
 
 class ProposalStatus(StrEnum):

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from msgspec import Struct
 
+from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.records import Proposal
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.views import Depth, OwnTrade
@@ -21,3 +22,4 @@ class Statement(Struct, frozen=True, kw_only=True):
     trades: tuple[OwnTrade, ...]
     proposals: tuple[Proposal, ...]
     best_prices: tuple[Depth, ...]
+    reports: tuple[BreakReport, ...] = ()

@@ -35,6 +35,7 @@ async def statement(venue: Venue, member: str, since: date | None = None) -> Sta
         trades=(*earlier, *_only(OwnTrade, picture)),
         proposals=_only(Proposal, picture),
         best_prices=tuple(Depth(d.series, d.bids[:1], d.offers[:1]) for d in _only(Depth, picture)),
+        reports=_only(BreakReport, picture),
     )
 
 

@@ -61,6 +61,7 @@ class Venue:
         self._told_depths: dict[str, views.Depth] = {}
         self._entries_to_snapshot = 0
         self._task: asyncio.Task[None] | None = None
+        self.holds_clock = False  # time stands still meanwhile
         self.stopped: str | None = None  # why the venue deals no more
 
     async def __aenter__(self) -> "Venue":
@@ -76,6 +77,10 @@ class Venue:
     @property
     def now(self) -> datetime:
         return self._engine.state.now
+
+    @property
+    def day(self) -> date:
+        return self._engine.state.day
 
     def member(self, code: str) -> Member | None:
         return self._engine.state.members.get(code)
@@ -137,6 +142,9 @@ class Venue:
             self.leave(seat)
         return told[0] if told else ()
 
+    def _time(self) -> datetime:
+        return self.now if self.holds_clock else self._clock.now()
+
     def _enqueue(
         self, trader: Trader, command: Command, answer: asyncio.Future[Answer] | None
     ) -> None:
@@ -175,7 +183,7 @@ class Venue:
 
     async def _sleep(self) -> None:
         """Until a command comes, a timer is due or the clock shows the next second."""
-        now = self._clock.now()
+        now = self._time()
         due_s = (self._engine.state.next_due() - now).total_seconds()
         wait_s = max(_MIN_SLEEP_S, min(due_s, 1 - now.microsecond / 1e6))
         alarm = asyncio.get_running_loop().call_later(wait_s, self._wake.set)
@@ -183,7 +191,7 @@ class Venue:
         alarm.cancel()
 
     async def _turn(self) -> None:
-        engine, now = self._engine, self._clock.now()
+        engine, now = self._engine, self._time()
         waiting = len(self._waiting) if len(self._queue) <= MAX_PER_COMMIT else 0
         batch = list(islice(self._queue, MAX_PER_COMMIT))
         entries: list[Entry] = []

@@ -1,0 +1,186 @@
+"""The cash book's commands as FIX messages, both ways."""
+
+from collections.abc import Callable
+
+from tbsp_terminal.fix.fields import (
+    NO_SIDE,
+    NO_SYMBOL,
+    SIDE_CODES,
+    Fields,
+    codes_if_any,
+    incorrect,
+    now,
+    parties,
+    security_of,
+    side_of,
+    size_if_any,
+    size_of,
+)
+from tbsp_terminal.fix.session import Message
+from tbsp_terminal.market.commands import (
+    Accept,
+    Apply,
+    Change,
+    Command,
+    Order,
+    Propose,
+    Quote,
+    Refuse,
+    Resume,
+    Suspend,
+    Withdraw,
+)
+
+IMMEDIATE = "3"  # TimeInForce
+BY_SYMBOL, ALL = 1, 4  # QuoteCancelType
+_ACCEPT, _REFUSE = 1, 6  # QuoteRespType
+
+
+def message_of(command: Command) -> Message:
+    match command:
+        case Apply() | Propose():
+            kind = {"TimeInForce": IMMEDIATE} if type(command) is Apply else {}
+            where = {"Symbol": command.security, "Side": SIDE_CODES[command.side]}
+            return Message("NewOrderSingle", {**_terms(command), **where, **kind})
+        case Change():
+            cited = {**_citing(command.proposal), "QtyIsLeft": not command.counts_filled}
+            return Message("OrderCancelReplaceRequest", {**_terms(command), **cited})
+        case Withdraw(proposal):
+            return Message("OrderCancelRequest", {"ClOrdID": command.id, **_citing(proposal)})
+        case Quote():
+            return _quote_message(command)
+        case Suspend(target, own_only):
+            body = {
+                "QuoteID": command.id,
+                "QuoteCancelType": ALL if target is None else BY_SYMBOL,
+                "NoQuoteEntries": [] if target is None else [{"Symbol": target}],
+                "OwnOnly": own_only or None,
+            }
+            return Message("QuoteCancel", body)
+        case Resume(target):
+            return Message("ProposalResume", {"QuoteID": command.id, "Symbol": target})
+        case Accept(request) | Refuse(request):
+            body = {"QuoteRespID": command.id, "QuoteID": request, "Symbol": NO_SYMBOL}
+            if isinstance(command, Accept):
+                return Message("QuoteResponse", {**body, "QuoteRespType": _ACCEPT})
+            return Message(
+                "QuoteResponse", {**body, "QuoteRespType": _REFUSE, "Text": command.reason}
+            )
+    raise ValueError(f"{type(command).__name__} is not sent over FIX")
+
+
+def status_request(command_id: str) -> Message:
+    return Message(
+        "OrderStatusRequest", {"ClOrdID": command_id, "Symbol": NO_SYMBOL, "Side": NO_SIDE}
+    )
+
+
+def order_fields(order: Order) -> Fields:
+    return {**parties(order.codes), "OrderName": order.name}
+
+
+def order_keywords(command_id: str, body: Fields) -> Fields:
+    """The arguments that every Order takes."""
+    return {"id": command_id, "codes": codes_if_any(body), "name": body.get("OrderName", "")}
+
+
+def _terms(order: Apply | Propose | Change) -> Fields:
+    return {
+        "ClOrdID": order.id,
+        "TransactTime": now(),
+        "OrdType": "2",
+        "OrderQty": order.size,
+        "Price": order.price,
+        "MaxFloor": None if isinstance(order, Apply) else order.show,
+        **order_fields(order),
+    }
+
+
+def _citing(proposal: str) -> Fields:
+    return {"OrigClOrdID": proposal, "Symbol": NO_SYMBOL, "Side": NO_SIDE, "TransactTime": now()}
+
+
+def _quote_message(quote: Quote) -> Message:
+    body = {
+        "QuoteID": quote.id,
+        "Symbol": quote.security,
+        "BidSize": quote.bid_size,
+        "BidPx": quote.bid,
+        "OfferPx": quote.offer,
+        "OfferSize": quote.offer_size,
+        "ShownSize": quote.show,
+        "Suspended": quote.suspended or None,
+    }
+    return Message("Quote", {**body, **order_fields(quote)})
+
+
+def _new_order(body: Fields) -> list[Command]:
+    terms = security_of(body), side_of(body), size_of(body, "OrderQty"), body["Price"]
+    keywords = order_keywords(body["ClOrdID"], body)
+    if body.get("TimeInForce") != IMMEDIATE:
+        return [Propose(*terms, size_if_any(body, "MaxFloor"), **keywords)]
+    if "MaxFloor" in body:
+        raise incorrect("MaxFloor", "an Application never rests, so it has no shown size")
+    return [Apply(*terms, **keywords)]
+
+
+def _replace(body: Fields) -> list[Command]:
+    if body.get("TimeInForce") == IMMEDIATE:
+        raise incorrect("TimeInForce", "a Proposal cannot become an Application")
+    terms = size_of(body, "OrderQty"), body["Price"], size_if_any(body, "MaxFloor")
+    keywords = order_keywords(body["ClOrdID"], body)
+    return [Change(_cited(body), *terms, not body.get("QtyIsLeft"), **keywords)]
+
+
+def _cited(body: Fields) -> str:
+    return str(body.get("OrderID") or body["OrigClOrdID"])
+
+
+def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
+    return Quote(
+        security_of(entry),
+        size_of(entry, "BidSize"),
+        entry["BidPx"],
+        entry["OfferPx"],
+        size_of(entry, "OfferSize"),
+        size_if_any(entry, "ShownSize"),
+        body.get("Suspended", False),
+        **order_keywords(command_id, body),
+    )
+
+
+def _mass_quote(body: Fields) -> list[Command]:
+    entries = [entry for each in body["NoQuoteSets"] for entry in each["NoQuoteEntries"]]
+    if not entries:
+        raise incorrect("NoQuoteSets", "give at least one quote")
+    return [_quote(f"{body['QuoteID']}/{each['QuoteEntryID']}", each, body) for each in entries]
+
+
+def _quote_cancel(body: Fields) -> list[Command]:
+    entries, own_only = body.get("NoQuoteEntries", []), body.get("OwnOnly", False)
+    if body["QuoteCancelType"] == ALL:
+        return [Suspend(None, own_only, id=body["QuoteID"])]
+    if not entries:
+        raise incorrect("QuoteCancelType", "name the securities, or give 4 for all")
+    return [
+        Suspend(security_of(entry), own_only, id=body["QuoteID"] + (f"/{n}" if n else ""))
+        for n, entry in enumerate(entries)
+    ]
+
+
+def _quote_response(body: Fields) -> list[Command]:
+    if body["QuoteRespType"] == _ACCEPT:
+        return [Accept(body.get("QuoteID"), id=body["QuoteRespID"])]
+    return [Refuse(body.get("QuoteID"), body.get("Text", ""), id=body["QuoteRespID"])]
+
+
+READERS: dict[str, Callable[[Fields], list[Command]]] = {
+    "NewOrderSingle": _new_order,
+    "OrderCancelReplaceRequest": _replace,
+    "OrderCancelRequest": lambda body: [Withdraw(_cited(body), id=body["ClOrdID"])],
+    "Quote": lambda body: [_quote(body["QuoteID"], body, body)],
+    "MassQuote": _mass_quote,
+    "QuoteCancel": _quote_cancel,
+    "ProposalResume": lambda body: [Resume(body.get("Symbol"), id=body["QuoteID"])],
+    "QuoteResponse": _quote_response,
+}

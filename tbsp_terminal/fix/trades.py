@@ -1,0 +1,87 @@
+"""A member's trade as a fill of its order, and as a line of its blotter."""
+
+from tbsp_terminal.fix.fields import (
+    COUNTERPARTY,
+    SIDE_CODES,
+    Fields,
+    parties,
+    party,
+    side_of,
+    size_of,
+)
+from tbsp_terminal.fix.reports import party_of, party_state
+from tbsp_terminal.fix.session import Message
+from tbsp_terminal.market.records import Contract
+from tbsp_terminal.market.views import OwnTrade
+
+
+def fill_message(trade: OwnTrade) -> Message:
+    contract, own = trade.contract, trade.party
+    state = {"ExecType": "F", "OrdStatus": "1" if own.left else "2", "LeavesQty": own.left}
+    state |= party_state(own, contract.series, trade.side)
+    return Message("ExecutionReport", {**_terms(trade), **_money(trade), **state})
+
+
+def capture_message(trade: OwnTrade, request_id: str | None = None) -> Message:
+    contract, own = trade.contract, trade.party
+    side = {"Side": SIDE_CODES[trade.side], "OrderID": own.order_id, "ClOrdID": own.command_id}
+    body = {
+        "TradeReportID": contract.id,
+        "TradeRequestID": request_id,
+        "PreviouslyReported": False,
+        "NoSides": [{**side, **_money(trade)}],
+        "AvgPx": own.average_price,
+        "OrderLeavesQty": own.left,
+        "OrderCumQty": own.filled,
+        "AccruedPerBond": contract.accrued,
+        "TradeKind": contract.kind,
+        "TradeStatus": contract.status,
+    }
+    return Message("TradeCaptureReport", {**_terms(trade), **body})
+
+
+def trade_of(body: Fields) -> OwnTrade:
+    (own,) = body["NoSides"]
+    side = side_of(own)
+    contract = Contract(
+        day=body["TradeDate"],
+        number=int(body["TradeReportID"].rpartition("-")[2]),
+        at=body["TransactTime"],
+        kind=body["TradeKind"],
+        series=body["Symbol"],
+        isin=body.get("SecurityID", ""),
+        currency=own["Currency"],
+        price=body["LastPx"],
+        nominal=size_of(body, "LastQty"),
+        settlement_date=body["SettlDate"],
+        accrued=body["AccruedPerBond"],
+        amount=own["NetMoney"],
+        yield_=body.get("Yield"),
+        aggressor=side if body["Aggressor"] else side.opposite,
+        status=body["TradeStatus"],
+    )
+    sizes = size_of(body, "OrderLeavesQty"), size_of(body, "OrderCumQty")
+    return OwnTrade(contract, side, party_of(own, *sizes, body["AvgPx"]), party(own, COUNTERPARTY))
+
+
+def _terms(trade: OwnTrade) -> Fields:
+    contract = trade.contract
+    return {
+        "ExecID": contract.id,  # a member is never on both sides, so this is unique to it
+        "Symbol": contract.series,
+        "SecurityID": contract.isin,
+        "SecurityIDSource": "4" if contract.isin else None,
+        "LastQty": contract.nominal,
+        "LastPx": contract.price,
+        "Yield": contract.yield_,
+        "TradeDate": contract.day,
+        "TransactTime": contract.at,
+        "SettlDate": contract.settlement_date,
+        "Aggressor": contract.aggressor is trade.side,
+    }
+
+
+def _money(trade: OwnTrade) -> Fields:
+    contract, own = trade.contract, trade.party
+    whose = parties(own.codes, own.member, own.trader, trade.counterparty)
+    return {**whose, "Currency": contract.currency, "NetMoney": contract.amount}

@@ -1,0 +1,137 @@
+"""One trader's FIX session: what it sends goes to the venue, and what it may see comes back."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.fix import mirror
+from tbsp_terminal.fix.orders import READERS
+from tbsp_terminal.fix.session import BusinessReject, Message, Session, Store
+from tbsp_terminal.gateway.fix_feed import Feed
+from tbsp_terminal.gateway.fix_orders import Allowances, OrderEntry
+from tbsp_terminal.gateway.fix_queries import Queries
+from tbsp_terminal.gateway.fix_reporter import Bookmark, Reporter
+from tbsp_terminal.market.calendar import ONE_DAY
+from tbsp_terminal.market.errors import Failure
+from tbsp_terminal.market.events import Accepted, Rejected
+from tbsp_terminal.market.statement import MAX_DAYS
+from tbsp_terminal.market.views import Clock, Depth, Login, OwnTrade, Statistics, Stopped, View
+from tbsp_terminal.venue.venue import Venue
+
+_SNAPSHOT_COST = 10  # of the allowance for queries, where asking after one order costs 1
+_OTHER, _UNSUPPORTED = 0, 3  # BusinessRejectReason
+
+
+class FixDesk:
+    """It takes its seat before the Logon is answered, so it has a picture for the first order."""
+
+    def __init__(
+        self,
+        venue: Venue,
+        login: Login,
+        limits: Allowances,
+        is_mirror: bool,
+        logged: Callable[["FixDesk", str | None], None],  # on, or off for that reason
+    ) -> None:
+        self.login = login
+        self.session: Session | None = None
+        self.picture = Picture()
+        self._venue = venue
+        self._limits = limits
+        self._is_mirror = is_mirror
+        self._logged = logged
+        self._early: list[Sequence[View]] = []
+        self._earlier_trades: list[OwnTrade] = []
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._seat = venue.seat(login, self._hear)
+
+    async def prepare(self, store: Store) -> None:
+        await self._venue.settle()
+        if (bookmark := Bookmark(store).day) and not self._is_mirror:
+            today = self._venue.day
+            first = max(bookmark, today - MAX_DAYS * ONE_DAY)
+            member = self.login.trader.member
+            self._earlier_trades = await self._venue.trades(member, first, today - ONE_DAY)
+
+    def leave(self) -> None:
+        self._venue.leave(self._seat)
+
+    def on_logon(self, session: Session) -> None:
+        self.session, picture = session, self.picture
+        self._bookmark = Bookmark(session.store)
+        self._orders = OrderEntry(session, self._venue, self.login, picture, self._limits)
+        self._reporter = Reporter(session, self.login.trader, picture, self._orders)
+        self._feed = Feed(session, picture, self._is_mirror)
+        self._queries = Queries(session, self._venue, picture)
+        self._queries.handlers["MarketDataRequest"] = self._feed.request
+        self._logged(self, None)
+        for trade in self._earlier_trades:
+            self._reporter.fill(trade)
+        for number, views in enumerate(self._early):
+            self._tell(session, views, is_picture=not number)
+        self._early, self._earlier_trades = [], []
+
+    def on_reject(self, session: Session, message: Message) -> None:
+        """The peer could not read something of ours. What follows from that is its affair."""
+
+    def on_logout(self, session: Session, reason: str) -> None:
+        self.leave()
+        for task in self._tasks:
+            task.cancel()
+        self._logged(self, reason)
+
+    def on_message(self, session: Session, message: Message) -> None:
+        if message.type in READERS:
+            if self._orders.submit(message, READERS[message.type](message.body)):
+                self._end_batch(session)
+        elif message.type in self._queries.handlers:
+            self._query(session, message)
+        elif message.type != "BusinessMessageReject":
+            raise BusinessReject(_UNSUPPORTED, f"the gateway takes no {message.type}")
+
+    def _query(self, session: Session, message: Message) -> None:
+        cost = 1 if message.type == "OrderStatusRequest" else _SNAPSHOT_COST
+        if not self._limits.queries.take(cost):
+            raise BusinessReject(_OTHER, "too many requests: ask again shortly")
+        if (waiting := self._queries.handlers[message.type](message.body)) is not None:
+            self._tasks.add(task := asyncio.create_task(self._finish(session, waiting)))
+            task.add_done_callback(self._tasks.discard)
+
+    async def _finish(self, session: Session, query: Awaitable[None]) -> None:
+        try:
+            await query
+        except Failure as error:
+            session.logout(str(error))
+        self._end_batch(session)
+
+    def _hear(self, views: Sequence[View]) -> None:
+        if self.session is None:
+            self._early.append(views)
+        else:
+            self._tell(self.session, views, is_picture=False)
+
+    def _tell(self, session: Session, views: Sequence[View], is_picture: bool) -> None:
+        answers = [view for view in views if isinstance(view, Accepted | Rejected)]
+        self._reporter.begin(answers, is_picture)
+        for view in views:
+            if isinstance(view, Depth | Statistics):
+                self._feed.note(view)
+            elif isinstance(view, Stopped):
+                session.logout(view.reason)
+            elif isinstance(view, Clock | Accepted | Rejected):
+                pass
+            elif self._is_mirror:
+                session.send(mirror.message_of(view), keep=False)
+                if isinstance(view, OwnTrade) and not session.closed:
+                    self._bookmark.advance(view)
+            else:
+                self._reporter.report(view)
+            self.picture.apply(view)
+            self._queries.follow(view)
+        self._reporter.end()
+        self._feed.flush(regardless=is_picture)
+        self._end_batch(session)
+
+    def _end_batch(self, session: Session) -> None:
+        if self._is_mirror:
+            session.send(mirror.message_of(Clock(self.picture.now)), keep=False)

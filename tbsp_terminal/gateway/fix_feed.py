@@ -1,0 +1,116 @@
+"""A FIX session's prices. A slow reader gets only the latest of each, and is cut off in the end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import monotonic
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.fix import mirror, prices
+from tbsp_terminal.fix.fields import Fields, security_of
+from tbsp_terminal.fix.session import Message, Session
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.views import Depth, Statistics
+
+MAX_SUBSCRIPTIONS = 200
+MERGE_ABOVE_BYTES = 256 * 1024
+MAX_BEHIND_S = 15
+EVERY_SECURITY = "*"
+SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "0", "1", "2"  # SubscriptionRequestType
+_UNKNOWN_SYMBOL, _DUPLICATE, _TOO_MANY = "0", "1", "2"  # MDReqRejReason
+
+
+@dataclass
+class _Subscription:
+    series: frozenset[str] | None  # None for every security
+    types: frozenset[str]
+    levels: int | None
+    incremental: bool
+    told: dict[str, tuple[list[Fields], int]] = field(default_factory=dict)  # entries and trades
+
+
+class Feed:
+    def __init__(
+        self,
+        session: Session,
+        picture: Picture,
+        is_mirror: bool,
+        clock: Callable[[], float] = monotonic,
+    ) -> None:
+        self._session = session
+        self._picture = picture
+        self._is_mirror = is_mirror
+        self._clock = clock
+        self._subscriptions: dict[str, _Subscription] = {}
+        self._moved: dict[tuple[type, str], Depth | Statistics] = {}
+        self._behind_since: float | None = None
+
+    def note(self, view: Depth | Statistics) -> None:
+        self._moved[type(view), view.series] = view
+
+    def flush(self, regardless: bool = False) -> None:
+        if not regardless and self._session.backlog_bytes > MERGE_ABOVE_BYTES:
+            self._behind_since = self._behind_since or self._clock()
+            if self._clock() - self._behind_since > MAX_BEHIND_S:
+                self._session.abort(f"it has been too slow a reader for {MAX_BEHIND_S} s")
+            return
+        moved, self._moved, self._behind_since = self._moved, {}, None
+        for view in moved.values() if self._is_mirror else ():
+            self._session.send(mirror.message_of(view), keep=False)
+        for request_id, subscription in self._subscriptions.items():
+            for series in dict.fromkeys(series for _, series in moved):
+                if subscription.series is None or series in subscription.series:
+                    self._tell(request_id, subscription, series)
+
+    def request(self, body: Fields) -> None:
+        request_id, kind = body["MDReqID"], body["SubscriptionRequestType"]
+        if kind == UNSUBSCRIBE:
+            self._subscriptions.pop(request_id, None)
+        elif request_id in self._subscriptions:
+            self._refuse(request_id, _DUPLICATE, "that MDReqID is in use: give a new one")
+        elif len(self._subscriptions) >= MAX_SUBSCRIPTIONS:
+            self._refuse(request_id, _TOO_MANY, f"a session may hold {MAX_SUBSCRIPTIONS} requests")
+        else:
+            try:
+                subscription = self._read(body)
+            except Rejection as rejection:
+                self._refuse(request_id, _UNKNOWN_SYMBOL, str(rejection))
+                return
+            for series in sorted(subscription.series or self._picture.listings):
+                self._tell(request_id, subscription, series)
+            if kind == SUBSCRIBE:
+                self._subscriptions[request_id] = subscription
+
+    def _read(self, body: Fields) -> _Subscription:
+        codes = {security_of(each) for each in body.get("NoRelatedSym", ())} or {EVERY_SECURITY}
+        series = (self._picture.listing(code).security.series for code in codes)
+        return _Subscription(
+            None if EVERY_SECURITY in codes else frozenset(series),
+            frozenset(each["MDEntryType"] for each in body.get("NoMDEntryTypes", ())),
+            max(body["MarketDepth"], 0) or None,
+            body.get("MDUpdateType") == 1,
+        )
+
+    def _tell(self, request_id: str, subscription: _Subscription, series: str) -> None:
+        statistics = self._picture.statistics(series)
+        entries = prices.depth_entries(self._picture.depth(series), subscription.levels)
+        if subscription.types & prices.STATISTICS_TYPES:
+            entries += prices.statistics_entries(statistics)
+        entries = [each for each in entries if each["MDEntryType"] in subscription.types]
+        trades = (
+            statistics.day.trades if statistics.day and prices.TRADE in subscription.types else 0
+        )
+        before, subscription.told[series] = subscription.told.get(series), (entries, trades)
+        if before == (entries, trades):
+            return
+        if before is None or not subscription.incremental:
+            self._session.send(prices.snapshot_message(request_id, series, entries), keep=False)
+        elif changes := [
+            *prices.new_trades(series, statistics, max(trades - before[1], 0)),
+            *prices.increments(series, before[0], entries),
+        ]:
+            body = {"MDReqID": request_id, "NoMDEntries": changes}
+            self._session.send(Message("MarketDataIncrementalRefresh", body), keep=False)
+
+    def _refuse(self, request_id: str, reason: str, text: str) -> None:
+        body = {"MDReqID": request_id, "MDReqRejReason": reason, "Text": text}
+        self._session.send(Message("MarketDataRequestReject", body))

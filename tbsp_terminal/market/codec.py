@@ -1,0 +1,27 @@
+"""Views and commands as JSON, for the wire and for a terminal's own disk."""
+
+from typing import get_args
+
+import msgspec
+
+from tbsp_terminal.market.commands import Command, DealingCommand, OfficeCommand
+from tbsp_terminal.market.views import View
+
+_DECODERS = {kind.__name__: msgspec.json.Decoder(kind) for kind in get_args(View)}
+_COMMANDS = msgspec.json.Decoder(DealingCommand | OfficeCommand)
+
+
+def encode_view(view: View) -> tuple[str, str]:
+    return type(view).__name__, msgspec.json.encode(view).decode()
+
+
+def decode_view(kind: str, text: str) -> View | None:
+    """None for a kind that only a later version knows."""
+    decoder = _DECODERS.get(kind)
+    view: View | None = decoder.decode(text) if decoder else None
+    return view
+
+
+def decode_command(data: bytes) -> Command:
+    command: Command = _COMMANDS.decode(data)
+    return command

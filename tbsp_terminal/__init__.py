@@ -1,7 +1,37 @@
 """An independent dealing terminal for the rules of Treasury BondSpot Poland.
 
-The names in `__all__` are the public Python API. Every subpackage is private.
+The names in `__all__` are the public Python API. Every module and subpackage is private.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tbsp_terminal.api import (
+        InputError,
+        LinkDownError,
+        LoginError,
+        Market,
+        Receipt,
+        Rejection,
+        connect,
+    )
+
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = [
+    "InputError",
+    "LinkDownError",
+    "LoginError",
+    "Market",
+    "Receipt",
+    "Rejection",
+    "__version__",
+    "connect",
+]
+
+
+def __getattr__(name: str) -> object:
+    """The client is loaded when it is first used, so that the `tbsp` command starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.api"), name)

@@ -1,6 +1,7 @@
 """The market that clients and screens deal on in tests. Only this file knows how they reach it."""
 
-from contextlib import AsyncExitStack, closing
+import asyncio
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 from datetime import time
 
 import pytest
@@ -8,16 +9,19 @@ import pytest
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.local import LocalConnection
 from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.gateway.gateway import init_gateway, open_gateway
 from tbsp_terminal.market.calendar import moment
 from tbsp_terminal.market.commands import Admit, ListSecurity
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.views import Login
+from tbsp_terminal.remote.connection import RemoteConnection
 from tbsp_terminal.venue.clock import SimulatedClock
 from tbsp_terminal.venue.journal import Journal
 from tbsp_terminal.venue.venue import Venue
 from tests.client.dealing import CODES, DAY, MEMBERS, SECURITIES
+from tests.gateway.office import PASSWORD, START, cheap
 
 
 class LocalMarket:
@@ -42,17 +46,60 @@ class LocalMarket:
         assert isinstance(answer, Accepted), answer
 
 
-@pytest.fixture
-async def market(tmp_path):
-    """Open, at 10:00 on `DAY`, with `MEMBERS`, `SECURITIES` and empty books."""
-    rules, clock = edition(), SimulatedClock(moment(DAY, time(10)))
+class RemoteMarket(LocalMarket):
+    """The same, through a gateway's two ports."""
+
+    def __init__(self, gateway, clock, stack):
+        super().__init__(gateway.venue, clock, stack)
+        self.gateway = gateway
+
+    def client(self, member, trader="desk1"):
+        return Client(RemoteConnection(self.gateway.profile(f"{member}.{trader}"), PASSWORD))
+
+    async def connect(self, member, trader="desk1"):
+        await self.add_trader(member, trader)
+        return await super().connect(member, trader)
+
+    async def add_trader(self, member, trader="desk1"):
+        if Trader(member, trader) not in self.gateway.logins.traders():
+            codes = None if member == "OPERATOR" else CODES
+            await self.gateway.add_trader(f"{member}.{trader}", PASSWORD, codes)
+
+
+def _listed():
+    return [each for each in read_securities(None, edition()) if each.series in SECURITIES]
+
+
+@asynccontextmanager
+async def local_market(folder):
+    clock = SimulatedClock(START)
     async with AsyncExitStack() as stack:
-        journal = stack.enter_context(closing(Journal(tmp_path / "journal.sqlite")))
-        venue = await stack.enter_async_context(Venue(rules, journal, clock, None))
+        journal = stack.enter_context(closing(Journal(folder / "journal.sqlite")))
+        venue = await stack.enter_async_context(Venue(edition(), journal, clock, None))
         market = LocalMarket(venue, clock, stack)
-        listed = [each for each in read_securities(None, rules) if each.series in SECURITIES]
-        for command in (*map(ListSecurity, listed), *map(Admit, MEMBERS.values())):
-            await market.operate(command)
+        await asyncio.gather(*map(market.operate, map(ListSecurity, _listed())))
+        await asyncio.gather(*map(market.operate, map(Admit, MEMBERS.values())))
+        yield market
+
+
+@asynccontextmanager
+async def remote_market(folder, **settings):
+    clock = SimulatedClock(START)
+    init_gateway(folder / "gateway", securities=_listed(), settings=cheap(**settings))
+    async with AsyncExitStack() as stack:
+        gateway = await stack.enter_async_context(open_gateway(folder / "gateway", clock=clock))
+        market = RemoteMarket(gateway, clock, stack)
+        await asyncio.gather(*map(market.operate, map(Admit, MEMBERS.values())))
+        for member in MEMBERS:
+            await market.add_trader(member)
+        await gateway.listen()
+        yield market
+
+
+@pytest.fixture(params=[local_market, remote_market], ids=["local", "remote"])
+async def market(request, tmp_path):
+    """Open, at 10:00 on `DAY`, with `MEMBERS`, `SECURITIES` and empty books."""
+    async with request.param(tmp_path) as market:
         yield market
 
 

@@ -20,25 +20,17 @@ from datetime import date
 opened = []
 sys.addaudithook(lambda event, details: event == "open" and opened.append(str(details[0])))
 
-from tbsp_terminal.client.client import Client
-from tbsp_terminal.client.local import LocalConnection
-from tbsp_terminal.demo.market import demo_market
-from tbsp_terminal.demo.members import user_login
+from tbsp_terminal.cli.terminal import demo_services
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.rules import edition
 from tbsp_terminal.ui.app import Terminal
-from tbsp_terminal.ui.preferences import Preferences
 
 async def start():
-    folders = Folders.of_user()
-    preferences = Preferences(folders)
     async with (
-        demo_market(folders.data / "demo.db", edition(), date(2026, 12, 21), 1) as (venue, demo),
-        Client(LocalConnection(venue, user_login(Role.MAKER))) as client,
-        Terminal(client, preferences, demo).run_test() as pilot,
+        demo_services(Folders.of_user(), date(2026, 12, 21), Role.MAKER, 1) as (services, _),
+        Terminal(services).run_test() as pilot,
     ):
-        return {"themes": list(preferences.themes), "rows": pilot.app.page.grid.rows}
+        return {"themes": list(services.preferences.themes), "rows": pilot.app.page.grid.rows}
 
 print(json.dumps({**asyncio.run(start()), "opened": opened}))
 """

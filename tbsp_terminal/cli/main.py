@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from tbsp_terminal import __version__
+from tbsp_terminal.cli import profiles
 from tbsp_terminal.market.errors import Failure, InputError
 from tbsp_terminal.market.text import plain
 
@@ -96,6 +97,10 @@ def gateway(context: typer.Context) -> None:
     from tbsp_terminal.cli.gateway import app as commands  # built only when it is wanted
 
     commands(context.args, prog_name="tbsp gateway")
+
+
+app.command()(profiles.connect)
+app.add_typer(profiles.app, name="profile")
 
 
 def main(arguments: list[str] | None = None) -> None:

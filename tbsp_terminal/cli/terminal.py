@@ -1,39 +1,92 @@
-"""Starting the terminal."""
+"""Starting the terminal, on the demo or on a gateway."""
 
 import asyncio
 import sys
-from datetime import UTC, datetime
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import UTC, date, datetime
 
+from tbsp_terminal.client.annex_n import AnnexN
+from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
-from tbsp_terminal.client.local import LocalConnection
+from tbsp_terminal.client.ledger import Ledger
+from tbsp_terminal.demo.drill import Drill
 from tbsp_terminal.demo.market import demo_market
 from tbsp_terminal.demo.members import user_login
+from tbsp_terminal.demo.simulation import Simulation
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.rules import edition
+from tbsp_terminal.remote.profile import Profile
 from tbsp_terminal.ui.app import Terminal
 from tbsp_terminal.ui.preferences import Preferences
+from tbsp_terminal.ui.services import Services
 
 
 def start_demo(role: str, seed: int | None, reset: bool) -> None:
-    check_has_terminal()
+    _check_has_terminal()
     sys.exit(asyncio.run(_demo(Role(role), seed, reset)))
 
 
-def check_has_terminal() -> None:
+def start_remote(profile: Profile) -> None:
+    _check_has_terminal()
+    sys.exit(asyncio.run(_remote(profile)))
+
+
+@asynccontextmanager
+async def demo_services(
+    folders: Folders, today: date, role: Role, seed: int | None, reset: bool = False
+) -> AsyncIterator[tuple[Services, Simulation]]:
+    path, login = folders.data / "demo.db", user_login(role)
+    async with demo_market(path, edition(), today, seed, reset) as (venue, simulation):
+        drill = Drill(venue, login, folders.exports)
+        client = Client(drill)
+        async with Books(client, Ledger(None)) as books, client:  # the journal is on this disk
+            annex_n = AnnexN(
+                client, books, login.trader, drill.telephone, drill.email, folders.exports
+            )
+            yield (
+                Services(client, books, annex_n, Preferences(folders), simulation, drill),
+                simulation,
+            )
+
+
+@asynccontextmanager
+async def remote_services(folders: Folders, profile: Profile) -> AsyncIterator[Services]:
+    # httpx and keyring would slow the start of the demo.
+    from tbsp_terminal.remote.account import Account
+    from tbsp_terminal.remote.connection import RemoteConnection
+
+    connection = RemoteConnection(profile)
+    client, ledger = Client(connection), Ledger(folders.data / "ledgers" / f"{profile.identity}.db")
+    async with Books(client, ledger) as books, client:
+        contacts = profile.telephone, profile.email
+        annex_n = AnnexN(client, books, profile.trader, *contacts, folders.exports)
+        yield Services(client, books, annex_n, Preferences(folders), account=Account(connection))
+
+
+def _check_has_terminal() -> None:
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
         raise Failure("the screens need a terminal: start it in one, or use tbsp run for scripts")
 
 
 async def _demo(role: Role, seed: int | None, reset: bool) -> int:
-    folders, today = Folders.of_user(), day_of(datetime.now(UTC))
+    today = day_of(datetime.now(UTC))
     async with (
-        demo_market(folders.data / "demo.db", edition(), today, seed, reset) as (venue, simulation),
-        Client(LocalConnection(venue, user_login(role))) as client,
+        demo_services(Folders.of_user(), today, role, seed, reset) as (services, simulation),
+        simulation.running(),
     ):
-        terminal = Terminal(client, Preferences(folders), simulation)
-        async with simulation.running():
-            await terminal.run_async()
+        return await _show(services)
+
+
+async def _remote(profile: Profile) -> int:
+    async with remote_services(Folders.of_user(), profile) as services:
+        return await _show(services)
+
+
+async def _show(services: Services) -> int:
+    terminal = Terminal(services)
+    await terminal.run_async()
     return terminal.return_code or 0

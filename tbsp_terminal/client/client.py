@@ -1,11 +1,13 @@
 """One trader's line to the market: it sends commands and keeps the picture."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from decimal import Decimal
 from itertools import count
 from secrets import token_hex
 
+from msgspec import ValidationError, convert, to_builtins
 from msgspec.structs import replace
 
 from tbsp_terminal.client.connection import (
@@ -17,8 +19,11 @@ from tbsp_terminal.client.connection import (
     Update,
 )
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.market.commands import Command, Order
+from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.commands import Command, OfficeCommand, Order
+from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
+from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.views import OwnTrade
 
 MAX_UNANSWERED = 2_000
@@ -28,8 +33,9 @@ class Client:
     def __init__(self, connection: Connection) -> None:
         self.picture = Picture()
         self.listeners: list[Listener] = []  # called once the picture is up to date
+        self.before_send: list[Callable[[Command], None]] = []
         self._connection = connection
-        self._unanswered: dict[str, asyncio.Future[Answer]] = {}
+        self._unanswered: dict[str, tuple[Command, asyncio.Future[Answer]]] = {}
         prefix = token_hex(6)
         self._ids = (f"{prefix}-{n}" for n in count(1))
 
@@ -42,7 +48,11 @@ class Client:
         await self._connection.close()
 
     def send(self, command: Command) -> asyncio.Future[Answer]:
-        """Send at once. The answer comes when the picture shows what the command did."""
+        """Send at once. The answer comes when the picture shows what the command did.
+
+        If the link goes first, the command is in doubt. It is never sent again: once the link is
+        back, the venue is asked what became of it, and that is its answer.
+        """
         if not self.picture.is_live:
             raise LinkDownError(f"Not sent: {self.picture.link.detail}")
         if len(self._unanswered) >= MAX_UNANSWERED:
@@ -50,11 +60,39 @@ class Client:
         command = replace(command, id=command.id or next(self._ids))
         if isinstance(command, Order) and command.codes is None:
             command = replace(command, codes=self.picture.login.codes)
-        answer = self._unanswered.get(command.id)
-        if answer is None or answer.cancelled():  # its sender gave up waiting, and asks again
-            answer = self._unanswered[command.id] = asyncio.get_running_loop().create_future()
+        command = _checked(command)
+        for listener in self.before_send:
+            listener(command)
+        answer = self._expect(command)
         self._connection.send(command)
         return answer
+
+    async def updated(self) -> None:
+        heard = asyncio.Event()
+        self.listeners.append(listener := lambda _: heard.set())
+        try:
+            await heard.wait()
+        finally:
+            self.listeners.remove(listener)
+
+    async def until(self, condition: Callable[[], object]) -> None:
+        while not condition():
+            await self.updated()
+
+    def doubt(self, command: Command) -> None:
+        """Find out, once the link is up, what became of a command that an earlier run sent."""
+        self._expect(command)
+        self.picture.in_doubt[command.id] = command
+
+    async def call(self, command: OfficeCommand) -> Answer:
+        """It may get through while the link is down."""
+        return await self._connection.call(replace(command, id=command.id or next(self._ids)))
+
+    async def statement(self, since: date | None = None) -> Statement:
+        return await self._connection.statement(since)
+
+    async def break_reports(self) -> list[BreakReport]:
+        return await self._connection.break_reports()
 
     async def trades(self, first: date, last: date) -> list[OwnTrade]:
         return await self._connection.trades(first, last)
@@ -62,13 +100,35 @@ class Client:
     async def trading_days(self) -> list[date]:
         return await self._connection.trading_days()
 
+    def _expect(self, command: Command) -> asyncio.Future[Answer]:
+        _, answer = self._unanswered.get(command.id, (None, None))
+        if answer is None or answer.cancelled():  # its sender gave up waiting, and asks again
+            answer = asyncio.get_running_loop().create_future()
+            self._unanswered[command.id] = command, answer
+        return answer
+
     def _receive(self, updates: Sequence[Update]) -> None:
+        picture, was_live = self.picture, self.picture.is_live
         for update in updates:
             if isinstance(update, Accepted | Rejected):
-                answer = self._unanswered.pop(update.command_id, None)
+                picture.in_doubt.pop(update.command_id, None)
+                _, answer = self._unanswered.pop(update.command_id, (None, None))
                 if answer is not None and not answer.done():
                     answer.set_result(update)
             else:
-                self.picture.apply(update)
+                picture.apply(update)
+        if was_live and not picture.is_live:
+            picture.in_doubt |= {key: command for key, (command, _) in self._unanswered.items()}
+        elif picture.is_live and not was_live:
+            for command_id in picture.in_doubt:
+                self._connection.ask_after(command_id)
         for listener in self.listeners:
             listener(updates)
+
+
+def _checked(command: Command) -> Command:
+    """A field of the wrong type must fail here, and not in the venue."""
+    try:
+        return convert(to_builtins(command, builtin_types=[Decimal]), type(command))
+    except (ValidationError, TypeError) as error:
+        raise InputError(f"not sent: {error}") from None

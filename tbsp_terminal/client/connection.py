@@ -7,7 +7,10 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.commands import Command, OfficeCommand
+from tbsp_terminal.market.events import Answer
+from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.views import OwnTrade, View
 
 
@@ -36,6 +39,16 @@ class Connection(Protocol):
 
     def send(self, command: Command) -> None:
         """The answer comes to the listener."""
+
+    def ask_after(self, command_id: str) -> None:
+        """The listener gets the command's answer again, or a rejection if it never arrived."""
+
+    async def call(self, command: OfficeCommand) -> Answer:
+        """This and what follows may still work while the link is down."""
+
+    async def statement(self, since: date | None) -> Statement: ...
+
+    async def break_reports(self) -> list[BreakReport]: ...
 
     async def trades(self, first: date, last: date) -> list[OwnTrade]: ...
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import InputError
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import Proposal, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, quoted
 from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
@@ -242,6 +242,15 @@ def spell(command: Command) -> str:
     if isinstance(command, Order) and command.name:
         line += f" as {command.name}"
     return line.strip()
+
+
+def spell_proposal(proposal: Proposal) -> str:
+    """What is left of it."""
+    legs = ((side, proposal.leg(side)) for side in Side)
+    sides = (
+        f"{s.proposal_word} {_terms(leg.left, leg.price)}" for s, leg in legs if leg and leg.left
+    )
+    return f"{proposal.series} {', '.join(sides)}"
 
 
 def _terms(size: int, price: Decimal) -> str:

@@ -1,12 +1,15 @@
 """A member's picture of the market, kept up from what the venue tells it."""
 
 from collections import Counter, deque
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from decimal import Decimal
 
 from tbsp_terminal.client.connection import Link, LinkState, Update
 from tbsp_terminal.market import events, views
+from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.members import Member, Role, Trader
 from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase, Right, edition
@@ -34,6 +37,9 @@ class Picture:
         self.trades: dict[str, OwnTrade] = {}  # own, today's, by id
         self.net_bought: Counter[str] = Counter()  # today, by series
         self.notices: deque[events.Notice] = deque(maxlen=KEPT_NOTICES)
+        self.break_reports: dict[str, BreakReport] = {}
+        self.in_doubt: dict[str, Command] = {}  # sent, and unanswered when the link went
+        self.is_simulated = False
         self._proposals_in: dict[str, dict[str, Proposal]] = {}
         self._depths: dict[str, Depth] = {}
         self._statistics: dict[str, Statistics] = {}
@@ -101,11 +107,10 @@ class Picture:
                 self._file(update)
             case Statistics(series):
                 self._statistics[series] = update
-            case OwnTrade(contract, side) if contract.day == self.day:
-                if contract.id not in self.trades:
-                    sign = 1 if side is Side.BUY else -1
-                    self.net_bought[contract.series] += sign * contract.nominal
-                self.trades[contract.id] = update
+            case OwnTrade(contract) if contract.day == self.day:
+                self._add_trade(update)
+            case BreakReport():
+                self.break_reports[update.id] = update
             case OwnRequest(request):
                 self.requests[request.id] = update
             case views.RequestGone(request_id):
@@ -121,19 +126,31 @@ class Picture:
                 self.phase = phase
             case events.DayStarted(day, settlement_date):
                 self.day, self.settlement_date = day, settlement_date
-                self.trades.clear()
-                self.net_bought.clear()
+                self.replace_trades(())
             case Participant(code):
                 self.participants[code] = update
             case views.OwnMember(member):
                 self.member = member
-            case views.Welcome(login, rules):
-                self.login, self.rules = login, rules
+            case views.Welcome(login, rules, simulated):
+                self.login, self.rules, self.is_simulated = login, rules, simulated
                 self._forget_market()
             case views.Stopped(reason):
                 self.link = Link(LinkState.DOWN, reason)
             case Link():
                 self.link = update
+
+    def replace_trades(self, trades: Iterable[OwnTrade]) -> None:
+        self.trades.clear()
+        self.net_bought.clear()
+        for trade in trades:
+            self._add_trade(trade)
+
+    def _add_trade(self, trade: OwnTrade) -> None:
+        contract = trade.contract
+        if contract.id not in self.trades:
+            sign = 1 if trade.side is Side.BUY else -1
+            self.net_bought[contract.series] += sign * contract.nominal
+        self.trades[contract.id] = trade
 
     def _file(self, proposal: Proposal) -> None:
         for table in (self.proposals, self._proposals_in.setdefault(proposal.series, {})):
@@ -147,3 +164,4 @@ class Picture:
             table.clear()
         for index in (self._proposals_in, self._depths, self._statistics, self.notices):
             index.clear()
+        self.break_reports.clear()

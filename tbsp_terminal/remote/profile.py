@@ -2,17 +2,20 @@
 
 import re
 import ssl
+from hashlib import sha256
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import asdict
 
 from tbsp_terminal.files.documents import Document, read_document
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.files.text import replace_file
 from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.text import quoted
 
 NAME = re.compile(r"\w[\w.-]{0,63}")
@@ -23,6 +26,9 @@ class Address(Struct, frozen=True, forbid_unknown_fields=True):
     host: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.:-]{1,253}\Z")]
     fix_port: _Port
     http_port: _Port
+
+    def __str__(self) -> str:
+        return f"{self.bracketed_host}:{self.fix_port}:{self.http_port}"
 
     @property
     def bracketed_host(self) -> str:
@@ -48,6 +54,16 @@ class Profile(Document, kw_only=True):
         except (ssl.SSLError, ValueError, TypeError):
             raise ValueError("the certificate is not in PEM form") from None
 
+    @property
+    def trader(self) -> Trader:
+        return Trader(*self.login.split("."))
+
+    @property
+    def identity(self) -> str:
+        """Names this login at this gateway, in the keyring and on the disk."""
+        gateway = self.certificate.strip() or self.addresses[0].host
+        return f"{self.login}-{sha256(f'{self.comp_id} {gateway}'.encode()).hexdigest()[:12]}"
+
     def ssl_context(self) -> ssl.SSLContext | None:
         return ssl.create_default_context(cadata=self.certificate or None) if self.tls else None
 
@@ -69,6 +85,15 @@ def read_address(text: str) -> Address:
         raise InputError(
             f"{quoted(text)} is not an address: write HOST:FIX_PORT:HTTP_PORT"
         ) from None
+
+
+def made_profile(base: Profile | None, **given: object) -> Profile:
+    """`base` with the values that are not None, checked as a file is."""
+    values = (asdict(base) if base else {}) | {k: v for k, v in given.items() if v is not None}
+    try:
+        return msgspec.convert(values, Profile)
+    except msgspec.ValidationError as error:
+        raise InputError(f"the profile is not valid: {error}") from None
 
 
 def stored_profiles(folders: Folders) -> dict[str, Path]:

@@ -1,6 +1,7 @@
 """The one table of actions. It feeds the keys, the footer, the help and the palette.
 
-An action is carried out by the method `do_<name>` of the page in view, or else of the app.
+An action is carried out by the method `do_<name>` of the page in view, or else of the
+app or another of its handlers.
 """
 
 from msgspec import Struct
@@ -17,12 +18,13 @@ class Action(Struct, frozen=True):
     label: str = ""  # in the footer
     importance: int = 5  # in the footer, where 0 is the last to go
     right: Right | None = None
-    demo: bool = False
+    needs: str = ""  # one of the services that a terminal may lack
     sends: bool = False  # at once, so a held or doubled key must count once
     anywhere: bool = False  # also while text is being typed
 
 
 _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
+_ANNEX = ("annex",)
 _APPLY, _PROPOSE = Right.APPLY, Right.PROPOSE
 
 # fmt: off
@@ -53,6 +55,7 @@ ACTIONS = (
     Action("show_blotter", ("3",), "Blotter: my trades", "Pages"),
     Action("show_requests", ("4",), "Requests", "Pages"),
     Action("show_notices", ("5",), "Notices, and every message", "Pages"),
+    Action("show_annex", ("6",), "Annex N: where you stand when the link fails", "Annex N"),
     Action("next_page", ("tab",), "Next page", "Pages"),
     Action("previous_page", ("shift+tab",), "Previous page", "Pages"),
 
@@ -74,12 +77,27 @@ ACTIONS = (
     Action("later_day", ("]",), "Later day", "Tables", _BLOTTER, "later", 2),
     Action("export", ("E",), "Export the trades shown as CSV", "Tables", _BLOTTER, "export", 2),
 
-    Action("pause", ("p",), "Pause the clock, or let it run", "Demo", (), "pause", 7, demo=True),
-    Action("faster", ("+", "="), "Run the clock faster", "Demo", (), "faster", 9, demo=True),
-    Action("slower", ("-",), "Run the clock slower", "Demo", demo=True),
-    Action("next_phase", ("n",), "Move on to the next phase", "Demo", demo=True, sends=True),
-    Action("next_day", ("N",), "Move on to the next day's open", "Demo", demo=True, sends=True),
+    Action("report", ("r",), "Report the break, and ask for a statement", "Annex N",
+           _ANNEX, "report", 1, sends=True),
+    Action("report_and_suspend", ("S",), "Report it, and ask to be suspended", "Annex N",
+           _ANNEX, "suspend us", 1),
+    Action("load_statement", ("l",), "Load a statement, and reconcile with it", "Annex N",
+           _ANNEX, "load", 1),
+    Action("cut_all", ("D",), "Drill: cut every line, or mend the link", "Annex N",
+           (), needs="drill", sends=True),
+    Action("cut_dealing", ("F",), "Drill: cut the dealing line, and leave HTTP", "Annex N",
+           (), needs="drill", sends=True),
+    Action("telephone", ("T",), "Drill: telephone the operator", "Annex N",
+           _ANNEX, "telephone", 1, needs="drill", sends=True),
 
+    Action("pause", ("p",), "Pause the clock, or let it run", "Demo", (), "pause", 7, needs="demo"),
+    Action("faster", ("+", "="), "Run the clock faster", "Demo", (), "faster", 9, needs="demo"),
+    Action("slower", ("-",), "Run the clock slower", "Demo", needs="demo"),
+    Action("next_phase", ("n",), "Move on to the next phase", "Demo", needs="demo", sends=True),
+    Action("next_day", ("N",), "Move on to the next day", "Demo", needs="demo", sends=True),
+
+    Action("log_in", ("L",), "Log in again", "Terminal", needs="account"),
+    Action("change_password", ("P",), "Change the password", "Terminal", needs="account"),
     Action("theme", ("t",), "Next theme", "Terminal"),
     Action("palette", ("ctrl+p",), "Command palette", "Terminal", (), "palette", 6),
     Action("help", ("?", "f1"), "Help", "Terminal", (), "help", 0),

@@ -6,29 +6,32 @@ from typing import Any
 from textual import events
 from textual.app import App, ComposeResult
 
-from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.market.commands import Suspend
 from tbsp_terminal.ui import theme
 from tbsp_terminal.ui.actions import BY_NAME
 from tbsp_terminal.ui.bars import EntryBar, Footer, MessageBar, StatusBar, Tabs
-from tbsp_terminal.ui.desk import DemoControls, Desk
+from tbsp_terminal.ui.demo_actions import DemoActions
+from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.command_bar import CommandBar
+from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.escape import keep_escape_apart
 from tbsp_terminal.ui.key_guard import KeyGuard
+from tbsp_terminal.ui.pages.annex_n import AnnexPage
 from tbsp_terminal.ui.pages.best import BestPage
 from tbsp_terminal.ui.pages.blotter import BlotterPage
 from tbsp_terminal.ui.pages.help import HelpPage, PalettePage
+from tbsp_terminal.ui.pages.login import LoginPage
 from tbsp_terminal.ui.pages.notices import NoticesPage
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.quotes import QuotesPage
 from tbsp_terminal.ui.pages.requests import RequestsPage
-from tbsp_terminal.ui.preferences import Preferences
+from tbsp_terminal.ui.services import Services
 
 TICK_S = 1 / 20
 _ROOM_FOR_BOTH = 14  # lines; in fewer, the messages give way to the ticket
-_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage)
+_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage, AnnexPage)
 
 
 class Terminal(App[None], inherit_bindings=False):
@@ -38,16 +41,22 @@ class Terminal(App[None], inherit_bindings=False):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (150, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-short"), (20, "-usual"), (36, "-tall")]
 
-    def __init__(
-        self, client: Client, preferences: Preferences, demo: DemoControls | None = None
-    ) -> None:
+    def __init__(self, services: Services) -> None:
         super().__init__(ansi_color=True if theme.wants_no_colour() else None)
         keep_escape_apart()
-        self.desk = desk = Desk(client, preferences, demo, self.perform)
+        self.desk = desk = Desk(services, self.perform)
         self._tabs: list[Page[Any]] = [page(desk) for page in _TABS]
         self._help, self._palette = HelpPage(desk), PalettePage(desk)
         self.pages = {page.NAME: page for page in (*self._tabs, self._help, self._palette)}
         self.page = self._last_tab = self._tabs[0]
+        self.handlers: list[object] = [self, self.pages[AnnexPage.NAME]]  # whichever page is shown
+        self._login = None
+        if services.account is not None:
+            self._login = LoginPage(desk, services.account, self.show, self._leave_login)
+            self.pages[self._login.NAME] = self._login
+            self.handlers.append(self._login)
+        if services.demo is not None:
+            self.handlers.append(DemoActions(desk, services.demo))
         tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)
         tabs.pages = list(self.pages.values())
         self._above = (StatusBar(desk, self._current), tabs)
@@ -65,11 +74,15 @@ class Terminal(App[None], inherit_bindings=False):
     def on_mount(self) -> None:
         self.desk.client.listeners.append(self._hear)
         self.show(self.page)
+        if self._login is not None:
+            self._login.start()
         self.paint()
         self.set_interval(TICK_S, self._tick)
 
     def on_unmount(self) -> None:
         self.desk.client.listeners.remove(self._hear)
+        for task in self.desk.tasks:
+            task.cancel()
 
     async def on_event(self, event: events.Event) -> None:
         """Keys are carried out here, in order, and never pass through the focus."""
@@ -111,10 +124,11 @@ class Terminal(App[None], inherit_bindings=False):
         if name.startswith("show_"):
             self.show(self.pages[name.removeprefix("show_")])
         else:
-            (getattr(self.page, f"do_{name}", None) or getattr(self, f"do_{name}"))()
+            found = (getattr(each, f"do_{name}", None) for each in (self.page, *self.handlers))
+            next(filter(None, found))()
 
     def show(self, page: Page[Any]) -> None:
-        if isinstance(self.desk.entry, Prompt):
+        if isinstance(self.desk.entry, Prompt | Form):
             self.desk.entry = None
         self.page.view.display, page.view.display = False, True
         self.page = page
@@ -124,8 +138,9 @@ class Terminal(App[None], inherit_bindings=False):
 
     def paint(self) -> None:
         desk, preferences = self.desk, self.desk.preferences
-        while preferences.problems:
-            desk.say(preferences.problems.pop(0), "warning", "file")
+        for problems in (preferences.problems, desk.services.books.problems):
+            while problems:
+                desk.say(problems.pop(0), "warning", "file")
         desk.changed = False
         self._entry_bar.styles.height = desk.entry.height if desk.entry else 0
         self._below[0].display = desk.entry is None or self.size.height >= _ROOM_FOR_BOTH
@@ -197,8 +212,11 @@ class Terminal(App[None], inherit_bindings=False):
         """To the last tab, just as it was left: no row is chosen in place of one that has gone."""
         self.page.view.display, self._last_tab.view.display = False, True
         self.page = self._last_tab
-        if isinstance(self.desk.entry, Prompt):
+        if isinstance(self.desk.entry, Prompt | Form):
             self.desk.entry = None
+
+    def _leave_login(self) -> None:
+        self.show(self._last_tab if self.desk.picture.listings else self.pages[AnnexPage.NAME])
 
     def do_theme(self) -> None:
         preferences = self.desk.preferences
@@ -210,25 +228,3 @@ class Terminal(App[None], inherit_bindings=False):
 
     def do_quit(self) -> None:
         self.exit()
-
-    @property
-    def _demo(self) -> DemoControls:
-        assert self.desk.demo is not None
-        return self.desk.demo
-
-    def do_pause(self) -> None:
-        self._demo.paused = not self._demo.paused
-
-    def do_faster(self) -> None:
-        self._demo.change_speed(1)
-
-    def do_slower(self) -> None:
-        self._demo.change_speed(-1)
-
-    def do_next_phase(self) -> None:
-        if self.desk.picture.is_live:
-            self.run_worker(self._demo.next_phase())
-
-    def do_next_day(self) -> None:
-        if self.desk.picture.is_live:
-            self.run_worker(self._demo.next_day())

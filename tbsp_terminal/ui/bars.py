@@ -40,21 +40,34 @@ class StatusBar(Bar):
         return [by_importance(self._items(), width)]
 
     def _items(self) -> Iterator[tuple[int, Line]]:
-        picture, demo = self.picture, self.desk.demo
+        picture, demo = self.picture, self.desk.services.demo
         yield 7, [Span(" TBSP ", "accent", "reverse")]
+        if not picture.member.code:
+            yield 0, [Span(" not logged in", "dim")]
+            return
         yield 0, [Span(f" {picture.member.code}", "strong"), Span(f" {picture.member.role}", "dim")]
         if demo is None:
-            yield 0, [_GAP, Span("LIVE", "accent")]
+            yield (
+                0,
+                [_GAP, Span("DEMO", "warning") if picture.is_simulated else Span("LIVE", "accent")],
+            )
         else:
             pace = " paused" if demo.paused else f" ×{demo.speed}" if demo.speed > 1 else ""
             yield 0, [_GAP, Span(f"DEMO{pace}", "warning", click=self.action("pause"))]
         phase = Span(picture.phase.upper(), "good" if picture.phase is Phase.OPEN else "warning")
-        yield 0, [_GAP, phase, Span(f" {clock_text(picture.now)}", "strong")]
+        clock = [phase, Span(f" {clock_text(picture.now)}", "strong")]
+        yield 0, [_GAP, *(clock if picture.is_live else (s._replace(ink="dim") for s in clock))]
         yield 3, [Span(f" {day_text(picture.day)}")]
         yield 5, [_GAP, Span(f"settles {day_text(picture.settlement_date)}", "dim")]
         yield 0, [_GAP, self._link()]
+        annex = self.action("show_annex")
         if picture.member.suspended:
-            yield 0, [_GAP, Span(" SUSPENDED ", "error", "reverse")]
+            yield 0, [_GAP, Span(" SUSPENDED ", "error", "reverse", annex)]
+        if picture.in_doubt:
+            yield (
+                0,
+                [_GAP, Span(f" {len(picture.in_doubt)} in doubt ", "warning", "reverse", annex)],
+            )
         yield from self._proposals()
         if waiting := len(picture.waiting_for_me()):
             answer = self.action("show_requests")
@@ -63,7 +76,7 @@ class StatusBar(Bar):
     def _link(self) -> Span:
         link = self.picture.link
         if not self.picture.is_live:
-            return Span(" ✗ STALE ", "error", "reverse")
+            return Span(" ✗ STALE ", "error", "reverse", self.action("show_annex"))
         trip = "" if link.round_trip_ms is None else f" {link.round_trip_ms} ms"
         return Span(f"● linked{trip}", "good")
 
@@ -71,7 +84,17 @@ class StatusBar(Bar):
         proposals, show = self.picture.proposals.values(), self.action("show_quotes")
         live = sum(each.status is ProposalStatus.LIVE for each in proposals)
         if live:
-            yield 4, [_GAP, Span(f"{live} live", "own", click=show)]
+            yield (
+                4,
+                [
+                    _GAP,
+                    Span(
+                        f"{live} {'live' if self.picture.is_live else 'may be live'}",
+                        "own",
+                        click=show,
+                    ),
+                ],
+            )
         if suspended := len(proposals) - live:
             yield 2, [_GAP, Span(f"{suspended} suspended", "warning", click=show)]
 
@@ -122,7 +145,9 @@ class MessageBar(Bar):
 
     def _hint(self) -> str:
         desk, label = self.desk, self.desk.keymap.label
-        if desk.demo is None:
+        if desk.services.demo is None:
+            return ""
+        if not self.picture.is_live or self.page.NAME == "annex":
             return ""
         if not self.picture.phase.is_trading:
             return f"{label('next_phase')} moves on to the next phase, {label('next_day')} a day."

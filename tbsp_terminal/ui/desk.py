@@ -1,64 +1,56 @@
 """What the pages, the ticket and the bars have in common: the client, and a way to speak."""
 
+import asyncio
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from secrets import token_hex
-from typing import Protocol
+from typing import Any
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
-from tbsp_terminal.market.commands import Command
+from tbsp_terminal.client.reconciliation import Reconciliation
+from tbsp_terminal.market.commands import Command, Suspend
+from tbsp_terminal.market.errors import Failure, InputError, Rejection
 from tbsp_terminal.market.events import Accepted, Rejected
+from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.views import OwnTrade, Welcome
 from tbsp_terminal.ui import messages
 from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.entry.entry import Entry
-from tbsp_terminal.ui.messages import Message
-from tbsp_terminal.ui.preferences import Preferences
+from tbsp_terminal.ui.messages import Message, Telling
+from tbsp_terminal.ui.services import Services
 from tbsp_terminal.ui.theme import Ink
 
 KEPT_MESSAGES = 2_000
-
-
-class DemoControls(Protocol):
-    seed: int
-    speed: int
-    paused: bool
-
-    def change_speed(self, steps: int) -> None: ...
-
-    async def next_phase(self) -> None: ...
-
-    async def next_day(self) -> None: ...
+EXPLAINED = (Failure, InputError, Rejection, OSError)  # errors whose message is fit for a user
 
 
 class Desk:
-    def __init__(
-        self,
-        client: Client,
-        preferences: Preferences,
-        demo: DemoControls | None,
-        perform: Callable[[str], None],
-    ) -> None:
-        self.client = client
-        self.picture = client.picture
-        self.preferences = preferences
-        self.keymap = preferences.keymap
-        self.demo = demo
+    def __init__(self, services: Services, perform: Callable[[str], None]) -> None:
+        self.services = services
+        self.client = services.client
+        self.picture = services.client.picture
+        self.preferences = services.preferences
+        self.keymap = services.preferences.keymap
         self.perform = perform  # an action, by its name
         self.entry: Entry | None = None  # while there is one, it takes the keys
         self.log: deque[Message] = deque(maxlen=KEPT_MESSAGES)
         self.latest: deque[Message] = deque(maxlen=3)
         self.changed = True  # since the last paint
-        self._sent: dict[str, Command] = {}
-        for notice in self.picture.notices:
-            self.log.append(Message(notice.at, "notice", notice.text, "warning"))
+        self.tasks: set[asyncio.Task[None]] = set()
+        self._sent = dict(self.picture.in_doubt)
+        self._doubted = set(self._sent)
+        self._was_live = self.picture.is_live
+        self._has_been_live = self._was_live
+        self._log_old_notices()
+        services.books.on_reconciled.append(self._reconciled)
 
     def offers(self, action: Action) -> bool:
         """An action that the role lacks is not offered anywhere."""
-        if action.demo and self.demo is None:
+        if action.needs and getattr(self.services, action.needs) is None:
+            return False
+        if action.group == "Annex N" and self.picture.member.role is Role.OPERATOR:
             return False
         return action.right is None or self.picture.may(action.right)
 
@@ -72,34 +64,81 @@ class Desk:
             self.log.append(message)
         self.changed = True
 
+    def run(self, work: Coroutine[Any, Any, object]) -> None:
+        """In the background. If it fails, the user is told why."""
+        self.tasks.add(task := asyncio.create_task(self._run(work)))
+        task.add_done_callback(self.tasks.discard)
+
     def send(self, command: Command) -> bool:
         command = replace(command, id=token_hex(8))
         self._sent[command.id] = command
         try:
             self.client.send(command)
-        except LinkDownError as error:
+        except (LinkDownError, InputError) as error:
             del self._sent[command.id]
-            self.say(str(error), "error", "rejected")
+            instead = f". To have them removed, press {self.keymap.label('show_annex')}"
+            self.say(f"{error}{instead if type(command) is Suspend else ''}", "error", "rejected")
             return False
         return True
 
     def hear(self, updates: Sequence[Update]) -> None:
         self.changed = True
+        self._follow_link()
         for update in updates:
             if isinstance(update, Accepted | Rejected) and update.command_id in self._sent:
                 command = self._sent.pop(update.command_id)
-                self._tell(messages.of_answer(command, update, self.keymap.label("resume_all")))
+                if command.id in self._doubted:
+                    self._doubted.remove(command.id)
+                    self._tell([messages.of_resolution(command, update)])
+                else:
+                    self._tell(messages.of_answer(command, update, self.keymap.label("resume_all")))
         if any(type(update) is Welcome for update in updates):
-            return  # a fresh picture is no news
-        for telling in messages.of_updates(updates, self.keymap.label("show_requests")):
-            self._tell(telling)
+            self._log_old_notices()
+            return  # the reconciliation tells of the trades in it that are news
+        self._tell(messages.of_updates(updates, self.keymap.label("show_requests")))
         memory = self.preferences.memory
         if not memory.has_dealt and any(type(update) is OwnTrade for update in updates):
             memory.has_dealt = True
             self.preferences.remember()
             self.say(f"Your first trade: press {self.keymap.label('show_blotter')} for the blotter")
 
-    def _tell(self, telling: messages.Telling | None) -> None:
-        if telling is not None:
-            topic, text, ink = telling
+    async def _run(self, work: Coroutine[Any, Any, object]) -> None:
+        try:
+            await work
+        except EXPLAINED as error:
+            self.say(str(error), "error")
+        except Exception as error:
+            self.say(f"A fault in the terminal: {error!r}", "error", "file")
+        self.changed = True
+
+    def _follow_link(self) -> None:
+        is_live, was_live = self.picture.is_live, self._was_live
+        if was_live and not is_live:
+            self._doubted |= self.picture.in_doubt.keys()
+            annex = self.keymap.label("show_annex")
+            text = f"The link is down: {self.picture.link.detail}. {annex} shows where you stand"
+            self.say(text, "error", "link")
+        elif is_live and not was_live and self._has_been_live:
+            self.say("The link is back", "good", "link")
+        self._was_live = is_live
+        self._has_been_live |= is_live
+
+    def _reconciled(self, result: Reconciliation) -> None:
+        # The client hears first, and the news of the link should come before this.
+        self._follow_link()
+        if result.is_alarming:
+            annex = self.keymap.label("show_annex")
+            self.say(
+                f"The blotter differed from the venue's: {result}. See {annex}", "error", "link"
+            )
+        self._tell(messages.of_updates(result.missing_here, ""))
+
+    def _log_old_notices(self) -> None:
+        known = {(message.at, message.text) for message in self.log}
+        for notice in self.picture.notices:
+            if (notice.at, notice.text) not in known:
+                self.log.append(Message(notice.at, "notice", notice.text, "warning"))
+
+    def _tell(self, tellings: Iterable[Telling]) -> None:
+        for topic, text, ink in tellings:
             self.say(text, ink, topic)

@@ -16,7 +16,7 @@ from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
-from tbsp_terminal.market.views import OwnRequest, OwnTrade, Stopped
+from tbsp_terminal.market.views import OwnRequest, OwnTrade
 from tbsp_terminal.ui.theme import Ink
 
 _PHASES = {
@@ -37,14 +37,23 @@ class Message(Struct, frozen=True, eq=False):
 Telling = tuple[str, str, Ink]  # a message's topic, text and ink
 
 
-def of_answer(command: Command, answer: Answer, resume_key: str) -> Telling | None:
-    """None where the trades or the request that follow say it all."""
+def of_answer(command: Command, answer: Answer, resume_key: str) -> list[Telling]:
+    """Nothing where the trades or the request that follow say it all."""
     if isinstance(answer, Rejected):
-        return "rejected", f"Rejected: {answer.reason} ({answer.rule}) · {spell(command)}", "error"
+        text = f"Rejected: {answer.reason} ({answer.rule}) · {spell(command)}"
+        return [("rejected", text, "error")]
     text = _accepted(command, answer)
     if isinstance(command, commands.Suspend) and command.target is None and answer.count:
         text += f" · {resume_key} resumes them"
-    return ("order", text, "text") if text else None
+    return [("order", text, "text")] if text else []
+
+
+def of_resolution(command: Command, answer: Answer) -> Telling:
+    """For a command that was in doubt."""
+    outcome = (
+        f"it did nothing: {answer.reason}" if isinstance(answer, Rejected) else "it was carried out"
+    )
+    return "order", f"No longer in doubt: {spell(command)} · {outcome}", "warning"
 
 
 def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling]:
@@ -64,8 +73,6 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
                 yield "notice", text, "warning"
             case PhaseChanged():
                 phase = update.phase
-            case Stopped(reason):
-                yield "market", reason, "error"
     if phase is not None:
         yield "market", _PHASES[phase], "text"
     for lapse in (lapse for order, lapse in lapses.items() if order not in fills):

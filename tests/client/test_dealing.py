@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from tbsp_terminal.client.connection import LinkDownError
 from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.errors import LoginError
 from tbsp_terminal.market.events import Accepted, Lapsed
 from tbsp_terminal.market.members import ShortCodes
 from tbsp_terminal.market.records import Leg, ProposalStatus, Side
@@ -149,5 +150,5 @@ async def test_nothing_is_sent_before_connecting_or_after_closing(market):
 
 
 async def test_a_stranger_cannot_connect(market):
-    with pytest.raises(LinkDownError):
-        await market.connect("NOBODY")
+    with pytest.raises((LinkDownError, LoginError), match=r"is no member|password"):
+        await market.client("NOBODY").__aenter__()

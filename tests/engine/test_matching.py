@@ -54,7 +54,9 @@ def test_what_is_left_of_an_application_lapses(market):
 def test_a_partly_filled_proposal_keeps_its_place_even_below_the_minimum(market):
     market.send("ALFA offer DS1034 7.5m @ 93.30", "BETA offer DS1034 5m @ 93.30")
     market.send("GAMA buy DS1034 5m @ 93.30")
-    assert market.proposal("P1").offer == Leg(Decimal("93.30"), 2_500_000, 5_000_000)
+    assert market.proposal("P1").offer == Leg(
+        Decimal("93.30"), 2_500_000, 5_000_000, Decimal("93.30")
+    )
     assert market.send("GAMA buy DS1034 5m @ 93.30") == [
         "GAMA ALFA 2.5m 93.30",
         "GAMA BETA 2.5m 93.30",

@@ -46,7 +46,7 @@ def test_a_new_price_goes_to_the_back(market):
 def test_a_change_gives_the_size_that_is_to_remain(market, size, first):
     market.send("ALFA offer DS1034 20m @ 93.30", "BETA offer DS1034 5m @ 93.30")
     market.send("GAMA buy DS1034 5m @ 93.30", f"ALFA change P1 {size} @ 93.30")
-    assert market.proposal("P1").offer == Leg(Decimal("93.30"), size, 5_000_000)
+    assert market.proposal("P1").offer == Leg(Decimal("93.30"), size, 5_000_000, Decimal("93.30"))
     assert first_seller(market) == first
 
 

@@ -12,10 +12,21 @@ from rich.cells import cell_len
 from tbsp_terminal.client.connection import Link, LinkState
 from tbsp_terminal.market.commands import Announce, ListSecurity
 from tbsp_terminal.ui.actions import ACTIONS
+from tbsp_terminal.ui.demo_actions import DemoActions
 from tbsp_terminal.ui.keymap import Keymap
 from tbsp_terminal.ui.lines import shortened
+from tbsp_terminal.ui.pages.login import LoginPage
 from tests.client.dealing import say, until
+from tests.markets import local_market
 from tests.ui.user import at_demo
+
+
+@pytest.fixture
+async def market(tmp_path):
+    """Nothing here depends on the connection."""
+    async with local_market(tmp_path) as market:
+        yield market
+
 
 HOSTILE = "[bold red]x[/] [/nope] \x1b[2J\x1b]0;title\x07 \u202eevil 全角\x9b31m"
 
@@ -170,7 +181,9 @@ async def test_every_action_has_a_handler_and_the_palette_runs_it(terminal, gama
         app = user.app
         for action in ACTIONS:
             pages = [app.pages[name] for name in action.pages or app.pages]
-            handled = hasattr(app, f"do_{action.name}") or action.name[5:] in app.pages
+            handlers = (*app.handlers, DemoActions, LoginPage)
+            handled = any(hasattr(each, f"do_{action.name}") for each in handlers)
+            handled |= action.name.removeprefix("show_") in app.pages
             assert handled or all(hasattr(page, f"do_{action.name}") for page in pages), action
         await user.press("ctrl+p", *"sell tick", "enter")
         assert user.shows("SELL OK0127")

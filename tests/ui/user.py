@@ -6,15 +6,15 @@ from datetime import date
 
 from textual import events
 
-from tbsp_terminal.client.client import Client
-from tbsp_terminal.client.local import LocalConnection
-from tbsp_terminal.demo.market import demo_market
-from tbsp_terminal.demo.members import user_login
+from tbsp_terminal.cli.terminal import demo_services
+from tbsp_terminal.client.annex_n import AnnexN
+from tbsp_terminal.client.books import Books
+from tbsp_terminal.client.ledger import Ledger
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.rules import edition
 from tbsp_terminal.ui.app import Terminal
 from tbsp_terminal.ui.preferences import Preferences
+from tbsp_terminal.ui.services import Services
 from tests.client.dealing import TIMEOUT_S
 
 
@@ -66,21 +66,30 @@ class User:
 
 
 @asynccontextmanager
-async def at_terminal(client, home, size=(120, 30), demo=None):
-    preferences = Preferences(Folders.under(home))
-    preferences.settings.flash_ms = 0
-    async with Terminal(client, preferences, demo).run_test(size=size) as pilot:
+async def at(services, size=(120, 30)):
+    services.preferences.settings.flash_ms = 0
+    async with Terminal(services).run_test(size=size) as pilot:
         user = User(pilot)
         await user.settle()
         yield user
 
 
 @asynccontextmanager
+async def at_terminal(client, home, size=(120, 30)):
+    """On a client that is connected already."""
+    async with Books(client, Ledger(None)) as books:
+        annex_n = AnnexN(client, books, client.picture.login.trader, "", "", home)
+        async with at(
+            Services(client, books, annex_n, Preferences(Folders.under(home))), size
+        ) as user:
+            yield user
+
+
+@asynccontextmanager
 async def at_demo(home, size=(120, 30), role=Role.MAKER):
     """Its clock stands still until the test advances it."""
     async with (
-        demo_market(home / "demo.db", edition(), date(2026, 12, 21), 7) as (venue, simulation),
-        Client(LocalConnection(venue, user_login(role))) as client,
-        at_terminal(client, home, size, simulation) as user,
+        demo_services(Folders.under(home), date(2026, 12, 21), role, 7) as (services, simulation),
+        at(services, size) as user,
     ):
         yield user, simulation

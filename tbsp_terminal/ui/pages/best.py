@@ -82,7 +82,7 @@ class BestPage(Page[str]):
         label = self.desk.keymap.label
         if self.desk.preferences.memory.watchlist_only:
             return f"The watchlist is empty. {label('watchlist')} shows all, {label('watch')} adds."
-        return "No securities are listed."
+        return "No securities are listed." if self.picture.is_live else "Not connected yet."
 
     def details(self, row: str, width: int, height: int) -> Sequence[Line]:
         return security_panel(self.picture, row, width, height)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from tbsp_terminal.client.blotter import export_blotter
-from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.files.export import unused_path
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.events import DayStarted
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import Right
@@ -53,6 +53,7 @@ class BlotterPage(Page[OwnTrade]):
         self._earlier: tuple[date, list[OwnTrade]] | None = None  # None for today
         self._seen = len(self.picture.trades)
         self._totals = ""
+        desk.services.books.on_reconciled.append(self._reconciled)
 
     @property
     def day(self) -> date:
@@ -97,6 +98,7 @@ class BlotterPage(Page[OwnTrade]):
 
     def caption(self) -> str:
         day = day_text(self.day) if self._earlier else "today"
+        day = day if self.picture.is_live else f"{day_text(self.day)}, as last verified"
         return f"{day} · {counted(len(self.grid.rows), 'trade')}{self._totals}"
 
     def empty_text(self) -> str:
@@ -136,10 +138,10 @@ class BlotterPage(Page[OwnTrade]):
             self._seen = min(self._seen, len(self.picture.trades))
 
     def do_earlier_day(self) -> None:
-        self.view.run_worker(self._turn_day(-1))
+        self.desk.run(self._turn_day(-1))
 
     def do_later_day(self) -> None:
-        self.view.run_worker(self._turn_day(1))
+        self.desk.run(self._turn_day(1))
 
     def do_export(self) -> None:
         self.refill()
@@ -157,15 +159,14 @@ class BlotterPage(Page[OwnTrade]):
             self.desk.say(f"Exported {counted(len(trades), 'trade')} to {path}", "good", "file")
 
     async def _turn_day(self, step: int) -> None:
-        client, today = self.desk.client, self.picture.day
-        try:
-            days = sorted({*await client.trading_days(), today}, reverse=step < 0)
-            day = next((each for each in days if (each - self.day).days * step > 0), None)
-            if day is None:
-                self.desk.say(f"You have no trades on any {'earlier' if step < 0 else 'later'} day")
-                return
-            self._earlier = None if day == today else (day, await client.trades(day, day))
-        except (Failure, LinkDownError) as error:
-            self.desk.say(str(error), "error")
-        self.refill(choose=True)
-        self.desk.changed = True
+        books, today = self.desk.services.books, self.picture.day
+        days = sorted({*await books.trading_days(), today}, reverse=step < 0)
+        day = next((each for each in days if (each - self.day).days * step > 0), None)
+        if day is None:
+            self.desk.say(f"You have no trades on any {'earlier' if step < 0 else 'later'} day")
+        else:
+            self._earlier = None if day == today else (day, await books.trades(day))
+            self.refill(choose=True)
+
+    def _reconciled(self, _: Reconciliation) -> None:
+        self.outdated = True

@@ -64,7 +64,7 @@ class HelpPage(Page[Topic]):
         return " ".join(row)
 
     def details(self, row: Topic, width: int, height: int) -> Sequence[Line]:
-        demo = self.desk.demo
+        demo = self.desk.services.demo
         about = "Independent of BondSpot. It connects only to its own gateway."
         about += f" Demo seed {demo.seed}." if demo else ""
         return [

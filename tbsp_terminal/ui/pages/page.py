@@ -32,7 +32,7 @@ class Page(Generic[Row]):
         self.desk = desk
         self.picture = desk.picture
         self.grid = Grid(self.columns(), self.key, desk.preferences.settings.flash_ms / 1000)
-        self.panel = Panel(self._draw_panel)
+        self.panel = Panel(self.draw_panel)
         self.view = Container(self.grid, self.panel, id=self.NAME, classes="page")
         self.filter = ""
         self.outdated = True  # the rows must be fetched again
@@ -146,7 +146,7 @@ class Page(Generic[Row]):
     def do_sort_reverse(self) -> None:
         self.grid.sort(self.grid.sorted_by, not self.grid.descending)
 
-    def _draw_panel(self, width: int, height: int) -> Sequence[Line]:
+    def draw_panel(self, width: int, height: int) -> Sequence[Line]:
         if self.outdated:
             self.refill()
         row = self.grid.selected

@@ -1,0 +1,120 @@
+"""The Python client. Import its names from `tbsp_terminal`; `docs/python.md` is its manual."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import date
+from decimal import Decimal
+from os import PathLike, fspath
+
+from msgspec import Struct
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError
+from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.files.folders import Folders
+from tbsp_terminal.market.commands import Apply, Command, Quote, Suspend
+from tbsp_terminal.market.errors import InputError, LoginError, Rejection
+from tbsp_terminal.market.events import Rejected
+from tbsp_terminal.market.records import Proposal, Side
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.units import read_price, read_size
+from tbsp_terminal.market.views import Depth, OwnTrade
+from tbsp_terminal.remote.connection import RemoteConnection
+from tbsp_terminal.remote.passwords import Passwords
+from tbsp_terminal.remote.profile import find_profile
+
+__all__ = ["InputError", "LinkDownError", "LoginError", "Market", "Receipt", "Rejection", "connect"]
+
+
+class Receipt(Struct, frozen=True):
+    order_id: str  # of the Proposal, Application or request; empty for a suspension
+    trades: tuple[OwnTrade, ...]  # that the order made at once
+
+
+class Market:
+    """One trader's view of the market, kept up to date, and its way to deal."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._picture = client.picture
+
+    @property
+    def is_live(self) -> bool:
+        """While it is false, prices are stale and nothing can be sent."""
+        return self._picture.is_live
+
+    @property
+    def phase(self) -> str:
+        return self._picture.phase.value
+
+    def securities(self) -> list[Security]:
+        return [listing.security for listing in self._picture.listings.values()]
+
+    def depth(self, security: str) -> Depth:
+        return self._picture.depth(self._picture.listing(security).security.series)
+
+    def proposals(self) -> list[Proposal]:
+        return list(self._picture.proposals.values())
+
+    def trades(self) -> list[OwnTrade]:
+        """The member's, today."""
+        return list(self._picture.trades.values())
+
+    async def trades_on(self, day: date) -> list[OwnTrade]:
+        return await self._client.trades(day, day)
+
+    async def changed(self) -> None:
+        """Returns at the next update, which a live link brings at least once a second."""
+        await self._client.updated()
+
+    async def send(self, line: str) -> Receipt:
+        """Any command of the dealing language."""
+        return await self._send(with_request(parse(line), lambda _: None))
+
+    async def quote(
+        self, security: str, *, bid: Decimal | str, offer: Decimal | str, size: int | str
+    ) -> Receipt:
+        each = _size(size)
+        return await self._send(Quote(security, each, _price(bid), _price(offer), each))
+
+    async def buy(self, security: str, *, size: int | str, price: Decimal | str) -> Receipt:
+        return await self._send(Apply(security, Side.BUY, _size(size), _price(price)))
+
+    async def sell(self, security: str, *, size: int | str, price: Decimal | str) -> Receipt:
+        return await self._send(Apply(security, Side.SELL, _size(size), _price(price)))
+
+    async def suspend_all(self) -> None:
+        await self._send(Suspend())
+
+    async def _send(self, command: Command) -> Receipt:
+        answer = await self._client.send(command)
+        if isinstance(answer, Rejected):
+            raise Rejection(answer.rule, answer.reason)
+        made = (each for each in self.trades() if each.party.command_id == answer.command_id)
+        return Receipt(answer.order_id, tuple(made))
+
+
+@asynccontextmanager
+async def connect(
+    profile: str | PathLike[str] | None = None, *, password: str | None = None
+) -> AsyncIterator[Market]:
+    """Log in with a profile's name or file. With no password, the keyring's is used."""
+    found = find_profile(None if profile is None else fspath(profile), Folders.of_user())
+    password = password or await asyncio.to_thread(Passwords(found).recall)
+    if not password:
+        raise LoginError(
+            LoginError.WRONG, f"the keyring has no password for {found.login}: give one"
+        )
+    async with Client(RemoteConnection(found, password)) as client:
+        yield Market(client)
+
+
+def _price(price: Decimal | str) -> Decimal:
+    if not isinstance(price, Decimal | str):
+        raise InputError(f"{price!r} is not exact: give the price as a Decimal or a string")
+    return read_price(price) if isinstance(price, str) else price
+
+
+def _size(size: int | str) -> int:
+    return read_size(size) if isinstance(size, str) else size

@@ -1,0 +1,202 @@
+"""Keeps a client's ledger up to date, and proves it against the venue after every break."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime, timedelta
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.ledger import Changes, Ledger
+from tbsp_terminal.client.reconciliation import Reconciliation, reconcile
+from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.market import events, views
+from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.records import Proposal
+from tbsp_terminal.market.statement import Statement
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.views import OwnTrade
+
+_CLOCK_KEPT_EVERY = timedelta(seconds=5)
+_RETRY_S = 5
+_SINGLE = views.Welcome | views.OwnMember | events.DayStarted | events.PhaseChanged
+
+
+class Books:
+    def __init__(self, client: Client, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.verified_at: datetime | None = None  # the market's time when it last spoke
+        self.reconciliation: Reconciliation | None = ledger.fact("reconciliation", Reconciliation)
+        self.on_reconciled: list[Callable[[Reconciliation], None]] = []
+        self.problems: list[str] = []  # for the screen to take
+        self._client = client
+        self._picture = client.picture
+        self._kept_at: datetime | None = None
+        self._unproved: date | None = ledger.fact("unproved", date | None)  # earlier days, from it
+        self._proving: asyncio.Task[None] | None = None
+        self._can_write = True
+        if self._picture.is_live:
+            self._hear([views.Clock(self._picture.now), *self._picture.trades.values()])
+        else:
+            self._restore()
+        client.listeners.insert(0, self._hear)
+        client.before_send.append(self._sending)
+
+    async def __aenter__(self) -> "Books":
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._client.listeners.remove(self._hear)
+        self._client.before_send.remove(self._sending)
+        self._stop_proving()
+        self.ledger.close()
+
+    def _stop_proving(self) -> None:
+        if self._proving is not None:
+            self._proving.cancel()
+
+    async def trades(self, day: date) -> list[OwnTrade]:
+        """From the venue if it answers, and else from the disk."""
+        if self._picture.is_live:
+            with suppress(LinkDownError, Failure):
+                trades = await self._client.trades(day, day)
+                if self._unproved is None:
+                    with self._changing() as changes:
+                        changes.keep_trades(trades)
+                return trades
+        return self.ledger.trades(day, day)
+
+    async def trading_days(self) -> list[date]:
+        if self._picture.is_live:
+            with suppress(LinkDownError, Failure):
+                return await self._client.trading_days()
+        return self.ledger.trading_days()
+
+    @property
+    def doubtful_since(self) -> date | None:
+        return self._unproved or (day_of(self.verified_at) if self.verified_at else None)
+
+    def check(self, statement: Statement, source: str) -> Reconciliation:
+        """The blotter takes the statement's word for the time that it covers."""
+        own = self._picture.member.code
+        if own and statement.member != own:
+            raise InputError(f"the statement is for {quoted(statement.member)}, and you are {own}")
+        held = self.ledger.trades(statement.since, day_of(statement.at))
+        last = max((_place(trade) for trade in statement.trades), default=(date.min, 0))
+        covered = (t for t in held if t.contract.at < statement.at or _place(t) <= last)
+        result = reconcile(covered, statement.trades, statement.at, source)
+        self._adopt(result)
+        self._picture.replace_trades(self.ledger.trades(self._picture.day, self._picture.day))
+        return result
+
+    def _restore(self) -> None:
+        for view in self.ledger.views():
+            self._picture.apply(view)
+            if isinstance(view, views.Clock):
+                self.verified_at = view.now
+        self._picture.replace_trades(self.ledger.trades(self._picture.day, self._picture.day))
+        for command in self.ledger.orders():
+            self._client.doubt(command)
+
+    def _sending(self, command: Command) -> None:
+        with self._changing() as changes:
+            changes.keep_order(command)
+
+    def _hear(self, updates: Sequence[Update]) -> None:
+        picture = self._picture
+        if any(type(update) is views.Welcome for update in updates):
+            self._begin([update for update in updates if isinstance(update, OwnTrade)])
+        if any(type(update) is views.Clock for update in updates):
+            self.verified_at = picture.now
+        kept = [
+            u for u in updates if not isinstance(u, views.Depth | views.Statistics | views.Clock)
+        ]
+        overdue = self._kept_at is None or picture.now - self._kept_at >= _CLOCK_KEPT_EVERY
+        if self.verified_at is not None and (kept or overdue):
+            self._kept_at = self.verified_at
+            with self._changing() as changes:
+                for update in kept:
+                    _keep(changes, update)
+                changes.keep_view(views.Clock(self.verified_at))
+
+    def _begin(self, todays: Sequence[OwnTrade]) -> None:
+        """A new picture has today's trades, so today is proved before anything is overwritten."""
+        since, today, now = self.doubtful_since, self._picture.day, self._picture.now
+        if since is None:
+            return
+        with suppress(StorageError):
+            result = reconcile(self.ledger.trades(today, today), todays, now, "the reconnection")
+            self._adopt(result)
+            if since < today:
+                self._set_unproved(since)
+                self._stop_proving()
+                self._proving = asyncio.create_task(self._prove_earlier_days(since, result))
+
+    async def _prove_earlier_days(self, since: date, today: Reconciliation) -> None:
+        last = day_of(today.at) - timedelta(days=1)
+        while True:
+            try:
+                days = [day for day in await self._client.trading_days() if since <= day <= last]
+                there = [trade for day in days for trade in await self._client.trades(day, day)]
+                here = self.ledger.trades(since, last)
+                break
+            except (LinkDownError, Failure):
+                await asyncio.sleep(_RETRY_S)
+        earlier = reconcile(here, there, today.at, today.source)
+        self._adopt(earlier, shown=earlier + today)
+        self._set_unproved(None)
+
+    def _set_unproved(self, day: date | None) -> None:
+        self._unproved = day
+        with self._changing() as changes:
+            changes.set_fact("unproved", day)
+
+    def _adopt(self, result: Reconciliation, shown: Reconciliation | None = None) -> None:
+        self.reconciliation = shown or result
+        with self._changing() as changes:
+            for trade in (*result.missing_there, *(each.here for each in result.different)):
+                changes.disown(trade)
+            changes.keep_trades((*result.missing_here, *(each.there for each in result.different)))
+            changes.set_fact("reconciliation", self.reconciliation)
+        for listener in self.on_reconciled:
+            listener(result)
+
+    @contextmanager
+    def _changing(self) -> Iterator[Changes]:
+        """A full disk must not stop a trader from pulling its prices."""
+        try:
+            with self.ledger.changing() as changes:
+                yield changes
+        except StorageError as error:
+            if self._can_write:
+                self.problems.append(f"The blotter is not being saved: {error}")
+            self._can_write = False
+        else:
+            self._can_write = True
+
+
+def _place(trade: OwnTrade) -> tuple[date, int]:
+    return trade.contract.day, trade.contract.number
+
+
+def _keep(changes: Changes, update: Update) -> None:
+    match update:
+        case OwnTrade():
+            changes.keep_trades([update])
+        case Proposal() if update.status.is_final:
+            changes.drop_view(Proposal, update.id)
+        case Proposal() | BreakReport():
+            changes.keep_view(update, update.id)
+        case events.Accepted() | events.Rejected():
+            changes.drop_order(update.command_id)
+        case events.ListingChanged(listing):
+            changes.keep_view(update, listing.security.series)
+        case events.Delisted(series):
+            changes.drop_view(events.ListingChanged, series)
+        case _ if isinstance(update, _SINGLE):
+            if isinstance(update, views.Welcome):
+                changes.drop_views()
+            changes.keep_view(update)

@@ -1,0 +1,25 @@
+"""The keys that move the demo's clock."""
+
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.services import DemoControls
+
+
+class DemoActions:
+    def __init__(self, desk: Desk, demo: DemoControls) -> None:
+        self._desk = desk
+        self._demo = demo
+
+    def do_pause(self) -> None:
+        self._demo.paused = not self._demo.paused
+
+    def do_faster(self) -> None:
+        self._demo.change_speed(1)
+
+    def do_slower(self) -> None:
+        self._demo.change_speed(-1)
+
+    def do_next_phase(self) -> None:
+        self._desk.run(self._demo.next_phase())
+
+    def do_next_day(self) -> None:
+        self._desk.run(self._demo.next_day())

@@ -6,6 +6,7 @@ python examples/quoter.py PROFILE
 import asyncio
 import sys
 from collections import Counter
+from contextlib import suppress
 from decimal import Decimal
 from getpass import getpass
 
@@ -18,10 +19,12 @@ LEAN = Decimal("0.02")  # for each SIZE bought
 
 async def quote_benchmarks(market: Market) -> None:
     quoted: dict[str, int] = {}  # how many trades each security had when it was last quoted
+    reconnections = market.reconnections
     while True:
-        if not market.is_live or market.phase == "closed":
+        if market.reconnections != reconnections or market.phase == "closed":
+            reconnections = market.reconnections
             quoted.clear()  # the gateway has suspended our quotes, or they have lapsed
-        else:
+        if market.is_live and market.phase != "closed":
             await requote(market, quoted)
         await market.changed()
 
@@ -50,4 +53,7 @@ async def main(profile: str, password: str) -> None:
 
 
 if __name__ == "__main__":
-    asyncio.run(main(sys.argv[1], getpass()))
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    with suppress(KeyboardInterrupt):
+        asyncio.run(main(sys.argv[1], getpass()))

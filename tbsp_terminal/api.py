@@ -1,7 +1,7 @@
 """The Python client. Import its names from `tbsp_terminal`; `docs/python.md` is its manual."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from datetime import date
 from decimal import Decimal
@@ -10,7 +10,7 @@ from os import PathLike, fspath
 from msgspec import Struct
 
 from tbsp_terminal.client.client import Client
-from tbsp_terminal.client.connection import LinkDownError
+from tbsp_terminal.client.connection import LinkDownError, Update
 from tbsp_terminal.client.language import parse, with_request
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.commands import Apply, Command, Quote, Suspend
@@ -19,7 +19,7 @@ from tbsp_terminal.market.events import Rejected
 from tbsp_terminal.market.records import Proposal, Side
 from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.units import read_price, read_size
-from tbsp_terminal.market.views import Depth, OwnTrade
+from tbsp_terminal.market.views import Depth, OwnTrade, Welcome
 from tbsp_terminal.remote.connection import RemoteConnection
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.remote.profile import find_profile
@@ -35,9 +35,12 @@ class Receipt(Struct, frozen=True):
 class Market:
     """One trader's view of the market, kept up to date, and its way to deal."""
 
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: Client, connection: RemoteConnection) -> None:
+        self.reconnections = 0  # after each, the gateway may have suspended the trader's Proposals
         self._client = client
+        self._connection = connection
         self._picture = client.picture
+        client.listeners.append(self._hear)
 
     @property
     def is_live(self) -> bool:
@@ -65,8 +68,11 @@ class Market:
         return await self._client.trades(day, day)
 
     async def changed(self) -> None:
-        """Returns at the next update, which a live link brings at least once a second."""
-        await self._client.updated()
+        """Returns at the next update. Raises LoginError once the link cannot come back."""
+        if self._connection.refusal is None:
+            await self._client.updated()
+        if refusal := self._connection.refusal:
+            raise LoginError(refusal.code, str(refusal))
 
     async def send(self, line: str) -> Receipt:
         """Any command of the dealing language."""
@@ -87,9 +93,15 @@ class Market:
     async def suspend_all(self) -> None:
         await self._send(Suspend())
 
+    def _hear(self, updates: Sequence[Update]) -> None:
+        self.reconnections += any(type(update) is Welcome for update in updates)
+
     async def _send(self, command: Command) -> Receipt:
-        answer = await self._client.send(command)
-        if isinstance(answer, Rejected):
+        answered = self._client.send(command)
+        await self._client.until(lambda: answered.done() or self._connection.refusal)
+        if not answered.done() and (refusal := self._connection.refusal):
+            raise LoginError(refusal.code, f"{refusal}; the order is in doubt")
+        if isinstance(answer := answered.result(), Rejected):
             raise Rejection(answer.rule, answer.reason)
         made = (each for each in self.trades() if each.party.command_id == answer.command_id)
         return Receipt(answer.order_id, tuple(made))
@@ -106,8 +118,8 @@ async def connect(
         raise LoginError(
             LoginError.WRONG, f"the keyring has no password for {found.login}: give one"
         )
-    async with Client(RemoteConnection(found, password)) as client:
-        yield Market(client)
+    async with Client(connection := RemoteConnection(found, password)) as client:
+        yield Market(client, connection)
 
 
 def _price(price: Decimal | str) -> Decimal:

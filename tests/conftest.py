@@ -1,6 +1,6 @@
 import pytest
 
-pytest_plugins = ["tests.markets"]
+pytest_plugins = ["tests.markets", "tests.remote.fixtures"]
 
 
 @pytest.fixture(autouse=True)

@@ -5,6 +5,7 @@ import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
@@ -14,6 +15,7 @@ from tbsp_terminal.demo.drill import Drill
 from tbsp_terminal.demo.market import demo_market
 from tbsp_terminal.demo.members import user_login
 from tbsp_terminal.demo.simulation import Simulation
+from tbsp_terminal.files.database import InUseError, StorageError
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.errors import Failure
@@ -60,11 +62,26 @@ async def remote_services(folders: Folders, profile: Profile) -> AsyncIterator[S
     from tbsp_terminal.remote.connection import RemoteConnection
 
     connection = RemoteConnection(profile)
-    client, ledger = Client(connection), Ledger(folders.data / "ledgers" / f"{profile.identity}.db")
-    async with Books(client, ledger) as books, client:
+    client, path = Client(connection), folders.data / "ledgers" / f"{profile.identity}.db"
+    async with _books(client, path) as books, client:
         contacts = profile.telephone, profile.email
         annex_n = AnnexN(client, books, profile.trader, *contacts, folders.exports)
         yield Services(client, books, annex_n, Preferences(folders), account=Account(connection))
+
+
+def _books(client: Client, path: Path) -> Books:
+    """A bad file is left as it is, and does not keep a trader from the market."""
+    ledger = None
+    try:
+        return Books(client, ledger := Ledger(path))
+    except InUseError:
+        raise
+    except StorageError as error:
+        if ledger is not None:
+            ledger.close()
+        books = Books(client, Ledger(None))
+        books.problems.append(f"The blotter is not being saved: {error}")
+        return books
 
 
 def _check_has_terminal() -> None:

@@ -1,5 +1,6 @@
 """A trader's side of Annex N: reporting a break, by HTTP or else by telephone and e-mail."""
 
+import re
 from contextlib import suppress
 from datetime import datetime
 from email.message import EmailMessage
@@ -22,11 +23,13 @@ from tbsp_terminal.files.text import replace_file
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import WARSAW
 from tbsp_terminal.market.commands import ReportBreak
-from tbsp_terminal.market.errors import Failure, Rejection
+from tbsp_terminal.market.errors import Failure, InputError, Rejection
 from tbsp_terminal.market.events import Rejected
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.statement import Statement
-from tbsp_terminal.market.text import plain
+from tbsp_terminal.market.text import plain, quoted
+
+_MAILBOX = re.compile(r"[A-Za-z0-9_.+-]+@[A-Za-z0-9.-]+")
 
 
 class OwnReport(Struct, frozen=True):
@@ -42,7 +45,8 @@ class AnnexN:
         self, client: Client, books: Books, trader: Trader, telephone: str, email: str, folder: Path
     ) -> None:
         self.own: OwnReport | None = books.ledger.fact("report", OwnReport | None)
-        self.statement: Statement | None = None  # the last that was loaded
+        self.statement: Statement | None = None  # the last that told more than the link had
+        self.sending = 0  # how many reports are on their way
         self._client = client
         self._books = books
         self._trader = trader
@@ -53,8 +57,7 @@ class AnnexN:
     @property
     def recorded(self) -> BreakReport | None:
         """The venue's record of the trader's report, once that is known."""
-        reports = self._client.picture.break_reports.values()
-        return next((r for r in reports if self.own and r.reference == self.own.reference), None)
+        return self._find(self.own.reference) if self.own else None
 
     @property
     def is_open(self) -> bool:
@@ -65,28 +68,30 @@ class AnnexN:
         earlier = self.own if self.is_open else None
         if earlier and asks_suspension and self.recorded and self.recorded.reinstated_at:
             earlier = None
-        reference = (
-            earlier.reference if earlier else f"{self._trader.member}-{token_hex(2).upper()}"
-        )
-        asks_suspension |= bool(earlier and earlier.asks_suspension and not earlier.delivered)
-        own = self._keep(OwnReport(reference, asks_suspension, self._books.verified_at))
+        reference = earlier.reference if earlier else self._new_reference()
+        before, verified_at = self.own, self._books.verified_at
+        if earlier and not earlier.delivered and earlier.verified_at == verified_at:
+            asks_suspension |= earlier.asks_suspension  # but not one from a break that is over
+        self._keep(own := OwnReport(reference, asks_suspension, verified_at))
+        self.sending += 1
         try:
             answer = await self._client.call(ReportBreak(reference, asks_suspension))
         except (LinkDownError, Failure):
-            return self._keep(replace(own, draft=str(self._write_draft(own))))
+            self._settle(own, drafted := replace(own, draft=str(self._write_draft(own))))
+            return drafted
+        finally:
+            self.sending -= 1
         if isinstance(answer, Rejected):
+            self._settle(own, before)
             raise Rejection(answer.rule, answer.reason)
-        own = self._keep(replace(own, delivered=True))
+        self._settle(own, own := replace(own, delivered=True))
         with suppress(LinkDownError, Failure):  # the screen shows that no statement has come
             self._take(await self._client.statement(self._books.doubtful_since), "the gateway")
         return own
 
     async def follow(self) -> None:
         """Learn how the report stands. A live link brings that by itself."""
-        reports = await self._client.break_reports()
-        if not self._client.picture.is_live:
-            for report in reports:
-                self._client.picture.apply(report)
+        self._books.note(await self._client.break_reports())
 
     def load(self, path: Path) -> None:
         self._take(read_document(path, Statement), path.name)
@@ -106,22 +111,35 @@ class AnnexN:
         )
 
     def _take(self, statement: Statement, source: str) -> None:
-        self._books.check(statement, f"the statement from {source}")
-        self.statement = statement
-        for report in statement.reports:
-            if not self._client.picture.is_live:
-                self._client.picture.apply(report)
+        if statement.member != (own := self._trader.member):
+            raise InputError(f"the statement is for {quoted(statement.member)}, and you are {own}")
+        if self._books.check(statement, f"the statement from {source}").adopted:
+            self.statement = statement
+            self._books.note(statement.reports)
 
-    def _keep(self, own: OwnReport) -> OwnReport:
+    def _find(self, reference: str) -> BreakReport | None:
+        """The operator may have typed it in small letters."""
+        reports = self._client.picture.break_reports.values()
+        return next((each for each in reports if each.reference.upper() == reference), None)
+
+    def _new_reference(self) -> str:
+        while self._find(reference := f"{self._trader.member}-{token_hex(2).upper()}"):
+            pass
+        return reference
+
+    def _settle(self, sent: OwnReport, outcome: OwnReport | None) -> None:
+        if self.own is sent:  # or a later report has overtaken it
+            self._keep(outcome)
+
+    def _keep(self, own: OwnReport | None) -> None:
         self.own = own
         with suppress(StorageError), self._books.ledger.changing() as changes:
             changes.set_fact("report", own)
-        return own
 
     def _write_draft(self, own: OwnReport) -> Path:
         message = EmailMessage(SMTP)
-        if self._email:
-            message["To"] = plain(self._email)
+        if mailbox := _MAILBOX.search(self._email):  # nothing else in it may reach a header
+            message["To"] = mailbox[0]
         message["Subject"] = f"Annex N request {own.reference}"
         message["X-Unsent"] = "1"  # mail programs open it as a draft
         doubts = [f"  {spell(each)}" for each in self._client.picture.in_doubt.values()]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, timedelta
 
+from msgspec.structs import replace
+
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
 from tbsp_terminal.client.ledger import Changes, Ledger
@@ -14,10 +16,9 @@ from tbsp_terminal.market import events, views
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
-from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.records import Proposal
 from tbsp_terminal.market.statement import Statement
-from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import OwnTrade
 
 _CLOCK_KEPT_EVERY = timedelta(seconds=5)
@@ -30,6 +31,8 @@ class Books:
         self.ledger = ledger
         self.verified_at: datetime | None = None  # the market's time when it last spoke
         self.reconciliation: Reconciliation | None = ledger.fact("reconciliation", Reconciliation)
+        # The last that was alarming. The next reconnection must not wipe it off the screen.
+        self.alarm: Reconciliation | None = ledger.fact("alarm", Reconciliation)
         self.on_reconciled: list[Callable[[Reconciliation], None]] = []
         self.problems: list[str] = []  # for the screen to take
         self._client = client
@@ -38,6 +41,7 @@ class Books:
         self._unproved: date | None = ledger.fact("unproved", date | None)  # earlier days, from it
         self._proving: asyncio.Task[None] | None = None
         self._can_write = True
+        self.retry_s: float = _RETRY_S
         if self._picture.is_live:
             self._hear([views.Clock(self._picture.now), *self._picture.trades.values()])
         else:
@@ -80,17 +84,28 @@ class Books:
         return self._unproved or (day_of(self.verified_at) if self.verified_at else None)
 
     def check(self, statement: Statement, source: str) -> Reconciliation:
-        """The blotter takes the statement's word for the time that it covers."""
-        own = self._picture.member.code
-        if own and statement.member != own:
-            raise InputError(f"the statement is for {quoted(statement.member)}, and you are {own}")
+        """The blotter takes a statement's word only if the link has had no later one."""
         held = self.ledger.trades(statement.since, day_of(statement.at))
         last = max((_place(trade) for trade in statement.trades), default=(date.min, 0))
         covered = (t for t in held if t.contract.at < statement.at or _place(t) <= last)
         result = reconcile(covered, statement.trades, statement.at, source)
+        if self._picture.is_live or (self.verified_at and statement.at < self.verified_at):
+            result = replace(result, adopted=False)
+        else:  # a file can be wrong, so the next connection proves its days too
+            self._set_unproved(min(statement.since, self.doubtful_since or date.max))
         self._adopt(result)
-        self._picture.replace_trades(self.ledger.trades(self._picture.day, self._picture.day))
+        if result.adopted:
+            self._picture.replace_trades(self.ledger.trades(self._picture.day, self._picture.day))
         return result
+
+    def note(self, reports: Sequence[BreakReport]) -> None:
+        """Reports that were heard of another way. A live link knows better."""
+        if not self._picture.is_live:
+            with self._changing() as changes:
+                for report in reports:
+                    changes.keep_view(report, report.id)
+            for report in reports:
+                self._picture.apply(report)
 
     def _restore(self) -> None:
         for view in self.ledger.views():
@@ -130,21 +145,20 @@ class Books:
         with suppress(StorageError):
             result = reconcile(self.ledger.trades(today, today), todays, now, "the reconnection")
             self._adopt(result)
+            self._stop_proving()
+            self._set_unproved(since if since < today else None)
             if since < today:
-                self._set_unproved(since)
-                self._stop_proving()
                 self._proving = asyncio.create_task(self._prove_earlier_days(since, result))
 
     async def _prove_earlier_days(self, since: date, today: Reconciliation) -> None:
         last = day_of(today.at) - timedelta(days=1)
         while True:
             try:
-                days = [day for day in await self._client.trading_days() if since <= day <= last]
-                there = [trade for day in days for trade in await self._client.trades(day, day)]
+                there = await self._client.trades(since, last)
                 here = self.ledger.trades(since, last)
                 break
             except (LinkDownError, Failure):
-                await asyncio.sleep(_RETRY_S)
+                await asyncio.sleep(self.retry_s)
         earlier = reconcile(here, there, today.at, today.source)
         self._adopt(earlier, shown=earlier + today)
         self._set_unproved(None)
@@ -156,11 +170,16 @@ class Books:
 
     def _adopt(self, result: Reconciliation, shown: Reconciliation | None = None) -> None:
         self.reconciliation = shown or result
+        if result.is_alarming:
+            self.alarm = self.reconciliation
         with self._changing() as changes:
-            for trade in (*result.missing_there, *(each.here for each in result.different)):
-                changes.disown(trade)
-            changes.keep_trades((*result.missing_here, *(each.there for each in result.different)))
+            if result.adopted:
+                for trade in (*result.missing_there, *(each.here for each in result.different)):
+                    changes.disown(trade)
+                changes.keep_trades((*result.missing_here, *(d.there for d in result.different)))
             changes.set_fact("reconciliation", self.reconciliation)
+            if result.is_alarming:
+                changes.set_fact("alarm", self.alarm)
         for listener in self.on_reconciled:
             listener(result)
 

@@ -28,6 +28,7 @@ class Reconciliation(Struct, frozen=True):
     missing_here: tuple[OwnTrade, ...]
     missing_there: tuple[OwnTrade, ...]
     different: tuple[Difference, ...]
+    adopted: bool = True  # the blotter has been put right by it
 
     @property
     def is_alarming(self) -> bool:

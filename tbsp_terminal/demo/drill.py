@@ -54,10 +54,11 @@ class Drill(LocalConnection):
             self._noticing = asyncio.create_task(self._notice())
 
     async def mend(self) -> None:
-        if self.is_cut and self._noticing is not None:
-            await self._noticing
-            self.is_cut, self._http_answers, self._noticing = False, True, None
-            await super().open(self._listener)
+        if (noticing := self._noticing) is not None:
+            await asyncio.shield(noticing)
+            if self._noticing is noticing:  # it may have been asked for twice
+                self.is_cut, self._http_answers, self._noticing = False, True, None
+                await super().open(self._listener)
 
     async def ring(self, reference: str, asks_suspension: bool, since: date | None) -> Path:
         """The operator takes the call, finds the e-mail, and sends a statement as a file."""

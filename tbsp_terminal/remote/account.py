@@ -16,6 +16,10 @@ class Account:
         self._passwords = Passwords(profile)
         self.can_remember = self._passwords.can_keep
 
+    @property
+    def needs_password(self) -> bool:
+        return not self._connection.has_password
+
     async def remembered(self) -> str | None:
         return await asyncio.to_thread(self._passwords.recall)
 

@@ -15,7 +15,7 @@ from tbsp_terminal.market.errors import Failure, InputError, LoginError
 from tbsp_terminal.market.events import Answer, Rejected
 from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.views import OwnTrade, View
-from tbsp_terminal.remote.fix_line import FixLine
+from tbsp_terminal.remote.fix_line import LIMITS, FixLine
 from tbsp_terminal.remote.http_line import HttpLine
 from tbsp_terminal.remote.profile import Profile
 
@@ -28,7 +28,10 @@ class RemoteConnection:
     def __init__(self, profile: Profile, password: str | None = None) -> None:
         """With no password it opens with the link down, until `log_in`."""
         self.profile = profile
-        self.first_retry_s = FIRST_RETRY_S
+        self.first_retry_s, self.last_retry_s = FIRST_RETRY_S, LAST_RETRY_S
+        self.limits = LIMITS
+        self.refusal: LoginError | None = None  # why it has stopped trying
+        self._logging_in = asyncio.Lock()
         self._addresses = list(profile.addresses)
         self._http = HttpLine(profile, self._addresses)
         self._http.password = password
@@ -37,6 +40,10 @@ class RemoteConnection:
         self._keeper: asyncio.Task[None] | None = None
         self._calls: set[asyncio.Task[None]] = set()
         self._listener: Listener = lambda _: None
+
+    @property
+    def has_password(self) -> bool:
+        return self._http.password is not None
 
     async def open(self, listener: Listener) -> None:
         self._listener = listener
@@ -48,16 +55,22 @@ class RemoteConnection:
 
     async def log_in(self, password: str) -> None:
         """If it raises LinkDownError, it goes on trying with this password."""
-        await self._hang_up()
-        self._http.password = password
-        try:
-            await self._connect()
-        except (LinkDownError, LoginError) as error:
-            self._down(str(error))
-            raise
-        finally:
-            if self._http.password is not None:
-                self._keeper = asyncio.create_task(self._keep(), name="link")
+        async with self._logging_in:
+            if self._is_live:  # a slip of the finger must not cost the link, and the Proposals
+                body = {"login": self.profile.login, "password": password}
+                await self._http.ask("/session", None, body=body, anonymous=True)
+                self._http.password = password
+                return
+            await self._hang_up()
+            self._http.password, self.refusal = password, None
+            try:
+                await self._connect()
+            except (LinkDownError, LoginError) as error:
+                self._down(str(error))
+                raise
+            finally:
+                if self.has_password:
+                    self._keeper = asyncio.create_task(self._keep(), name="link")
 
     async def change_password(self, password: str, new_password: str) -> None:
         body = {"login": self.profile.login, "password": password, "new_password": new_password}
@@ -67,8 +80,9 @@ class RemoteConnection:
     async def close(self) -> None:
         for call in self._calls:
             call.cancel()
-        self._listener = lambda _: None
-        await self._hang_up()
+        self._listener, self._http.password = lambda _: None, None
+        async with self._logging_in:
+            await self._hang_up()
         await self._http.close()
 
     def send(self, command: Command) -> None:
@@ -82,7 +96,7 @@ class RemoteConnection:
                 asyncio.get_running_loop().call_soon(self._listener, [refusal])
 
     def ask_after(self, command_id: str) -> None:
-        if self._line is not None:
+        if self._is_live and self._line is not None:  # or it is asked once the link is back
             self._line.session.send(orders.status_request(command_id), keep=False)
 
     async def call(self, command: OfficeCommand) -> Answer:
@@ -90,8 +104,8 @@ class RemoteConnection:
         return answer
 
     async def trades(self, first: date, last: date) -> list[OwnTrade]:
-        days = [day for day in await self.trading_days() if first <= day <= last]
-        spans = ({"first": day, "last": day} for day in days)
+        days = [first] if first == last else await self.trading_days()
+        spans = ({"first": day, "last": day} for day in days if first <= day <= last)
         return [t for span in spans for t in await self._http.ask("/trades", list[OwnTrade], span)]
 
     async def trading_days(self) -> list[date]:
@@ -116,17 +130,20 @@ class RemoteConnection:
         causes = []
         for address in list(self._addresses):
             if (password := self._http.password) is None:
-                raise LoginError(LoginError.WRONG, "the password was refused: log in again")
+                self.refusal = LoginError(LoginError.WRONG, "the password was refused")
+                raise self.refusal
             self._line = FixLine(self._told, self._down)
             try:
-                await self._line.open(self.profile, address, password)
+                await self._line.open(self.profile, address, password, self.limits)
             except LinkDownError as error:
                 self._line = None
                 causes.append(str(error))
             except BaseException as error:
                 self._line = None
                 if isinstance(error, LoginError):
-                    self._http.password = None  # trying it again would lock the login
+                    if self._http.password not in (password, None):
+                        raise LinkDownError("the password has just been changed") from None
+                    self._http.password, self.refusal = None, error  # retries would lock the login
                 raise
             else:
                 self._addresses.sort(key=lambda each: each != address)
@@ -140,7 +157,7 @@ class RemoteConnection:
                 wait_s = self.first_retry_s
             self._line = None
             await asyncio.sleep(uniform(wait_s / 2, wait_s))  # so that desks do not come in step
-            wait_s = min(wait_s * 2, LAST_RETRY_S)
+            wait_s = min(wait_s * 2, self.last_retry_s)
             try:
                 await self._connect()
             except LinkDownError as error:
@@ -158,7 +175,8 @@ class RemoteConnection:
                 if self._is_live:
                     self._listener([Link(LinkState.LIVE, round_trip_ms=round(round_trip_s * 1000))])
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(line.session.wait_closed(), _PING_EVERY_S)
+                    async with asyncio.timeout(_PING_EVERY_S):
+                        await line.session.wait_closed()
         return answered
 
     async def _hang_up(self) -> None:

@@ -35,7 +35,7 @@ class FixLine:
         self._settled = asyncio.Event()  # it has the picture, or has ended without
         self._reason = "no picture of the market came"
 
-    async def open(self, profile: Profile, address: Address, password: str) -> None:
+    async def open(self, profile: Profile, address: Address, password: str, limits: Limits) -> None:
         where = f"{address.bracketed_host}:{address.fix_port}"
         try:
             await initiate(
@@ -50,7 +50,7 @@ class FixLine:
                 heartbeat_s=HEARTBEAT_S,
                 reset=True,
                 logon={"Password": password, "Mirror": True},
-                limits=LIMITS,
+                limits=limits,
             )
         except LogonRefused as refusal:
             code, _, text = plain(refusal.text).partition(": ")
@@ -60,13 +60,15 @@ class FixLine:
         except OSError as error:
             raise LinkDownError(f"{where}: {cause_of(error)}") from None
         try:
-            await asyncio.wait_for(self._settled.wait(), _PICTURE_TIMEOUT_S)
+            async with asyncio.timeout(_PICTURE_TIMEOUT_S):  # wait_for can swallow a cancellation
+                await self._settled.wait()
         except TimeoutError:
             pass
-        finally:
-            if not self._has_picture:
-                self.session.abort(self._reason)
+        except asyncio.CancelledError:
+            self.session.abort("logged out")
+            raise
         if not self._has_picture:
+            self.session.abort(self._reason)
             raise LinkDownError(f"{where}: {self._reason}")
 
     def on_logon(self, session: Session) -> None:
@@ -101,7 +103,7 @@ def cause_of(error: BaseException) -> str:
             return f"its certificate is not the profile's ({cause.verify_message})"
         if isinstance(cause, ConnectionRefusedError):
             return "nothing is listening"
-        if isinstance(cause, TimeoutError):
+        if isinstance(cause, TimeoutError | ConnectionAbortedError):  # a slow handshake's
             return "no answer"
         cause = cause.__cause__ or cause.__context__
     return plain(str(error)) or "no answer"

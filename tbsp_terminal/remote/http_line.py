@@ -78,7 +78,8 @@ class HttpLine:
                 await self._request(address, "/session", {}, login), _Token
             ).token
         except LoginError:
-            self.password = None  # trying it again would lock the login
+            if self.password == login["password"]:
+                self.password = None  # trying it again would lock the login
             raise
         return await self._request(address, path, query, body)
 

@@ -19,7 +19,9 @@ class Passwords:
 
     @property
     def can_keep(self) -> bool:
-        return not isinstance(keyring.get_keyring(), NoKeyring | NullKeyring)
+        with suppress(Exception):
+            return not isinstance(keyring.get_keyring(), NoKeyring | NullKeyring)
+        return False
 
     def recall(self) -> str | None:
         with suppress(Exception):

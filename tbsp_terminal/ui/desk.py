@@ -14,6 +14,8 @@ from tbsp_terminal.market.commands import Command, Suspend
 from tbsp_terminal.market.errors import Failure, InputError, Rejection
 from tbsp_terminal.market.events import Accepted, Rejected
 from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import OwnTrade, Welcome
 from tbsp_terminal.ui import messages
 from tbsp_terminal.ui.actions import Action
@@ -43,8 +45,14 @@ class Desk:
         self._doubted = set(self._sent)
         self._was_live = self.picture.is_live
         self._has_been_live = self._was_live
+        self._needed_password = True
         self._log_old_notices()
         services.books.on_reconciled.append(self._reconciled)
+
+    @property
+    def needs_password(self) -> bool:
+        account = self.services.account
+        return account is not None and account.needs_password and not self.picture.is_live
 
     def offers(self, action: Action) -> bool:
         """An action that the role lacks is not offered anywhere."""
@@ -119,7 +127,15 @@ class Desk:
             text = f"The link is down: {self.picture.link.detail}. {annex} shows where you stand"
             self.say(text, "error", "link")
         elif is_live and not was_live and self._has_been_live:
-            self.say("The link is back", "good", "link")
+            proposals = self.picture.proposals.values()
+            idle = sum(each.status is not ProposalStatus.LIVE for each in proposals)
+            resume = f"{self.keymap.label('resume_all')} resumes"
+            note = f", with {counted(idle, 'Proposal')} suspended · {resume}" if idle else ""
+            self.say(f"The link is back{note}", "good", "link")
+        if self.needs_password and not self._needed_password:
+            log_in = self.keymap.label("log_in")
+            self.say(f"Not trying again: {self.picture.link.detail} · {log_in} logs in", "error")
+        self._needed_password = self.needs_password
         self._was_live = is_live
         self._has_been_live |= is_live
 
@@ -128,10 +144,10 @@ class Desk:
         self._follow_link()
         if result.is_alarming:
             annex = self.keymap.label("show_annex")
-            self.say(
-                f"The blotter differed from the venue's: {result}. See {annex}", "error", "link"
-            )
-        self._tell(messages.of_updates(result.missing_here, ""))
+            other = "the venue's" if result.adopted else result.source
+            self.say(f"The blotter differed from {other}: {result}. See {annex}", "error", "link")
+        if result.adopted:
+            self._tell(messages.of_updates(result.missing_here, ""))
 
     def _log_old_notices(self) -> None:
         known = {(message.at, message.text) for message in self.log}

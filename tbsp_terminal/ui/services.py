@@ -40,6 +40,10 @@ class Account(Protocol):
     gateway: str
     can_remember: bool
 
+    @property
+    def needs_password(self) -> bool:
+        """The link cannot come back until the user logs in."""
+
     async def remembered(self) -> str | None: ...
 
     async def log_in(self, password: str, remember: bool) -> None: ...

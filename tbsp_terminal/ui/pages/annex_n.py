@@ -4,12 +4,16 @@ import asyncio
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from os.path import expanduser
 from pathlib import Path
 from typing import NamedTuple
 
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.language import spell, spell_proposal
+from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.market.calendar import clock_text, day_of
+from tbsp_terminal.market.commands import Change, Propose, Quote, Resume
+from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import ProposalStatus, Side
 from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.text import counted
@@ -44,6 +48,7 @@ class AnnexPage(Page[Item]):
         self._drill = desk.services.drill
         self._statement_path = ""
         self._is_following = False
+        self.follow_every_s: float = _FOLLOW_EVERY_S
 
     def columns(self) -> Sequence[Column[Item]]:
         return [
@@ -52,7 +57,7 @@ class AnnexPage(Page[Item]):
         ]
 
     def rows(self) -> Iterator[Item]:
-        for part in (self._link, self._doubts, self._report, self._findings, self._exposure):
+        for part in (self._link, self._doubts, self._exposure, self._report, self._findings):
             yield from part()
         yield from self._market()
 
@@ -73,11 +78,12 @@ class AnnexPage(Page[Item]):
         self.outdated = True
         super().paint(theme)
 
-    def details(self, row: Item, width: int, height: int) -> Sequence[Line]:
-        lines = [heading("what to do", width)]
+    def draw_panel(self, width: int, height: int) -> Sequence[Line]:
+        """The advice stays when the selected row goes."""
+        lines, row = [heading("what to do", width)], self.grid.selected
         for text, ink in self._advice():
             lines += wrapped(text, ink, width, 4)
-        if len(row.text) > width - 20:
+        if row is not None and len(row.text) > width - 20:
             lines += wrapped(f"{row.label}: {row.text}", "dim", width, 3)
         return lines
 
@@ -90,13 +96,19 @@ class AnnexPage(Page[Item]):
             " traders can deal until the operator reinstates it."
         )
         title = "Report the break, and ask to be suspended?"
-        self.desk.entry = Form(self.desk, title, note, {}, lambda: self._send_report(True), "ask")
+
+        async def ask() -> None:  # the form must not hide the advice while a dead line is tried
+            self.desk.run(self._send_report(asks_suspension=True))
+
+        self.desk.entry = Form(self.desk, title, note, {}, ask, "ask")
 
     def do_load_statement(self) -> None:
         path = Field(self._statement_path)
 
         async def load() -> None:
-            self._annex.load(Path(path.text.strip().strip("'\"")).expanduser())
+            if not (name := path.text.strip().strip("'\"")):
+                raise InputError("type or paste the path of the statement")
+            self._annex.load(Path(expanduser(name)))  # noqa: PTH111  Path's own raises on a stray ~
             self.desk.say(f"Reconciled: {self._books.reconciliation}", topic="link")
 
         note = "The statement that the operator sent you. The blotter is reconciled with it."
@@ -132,6 +144,7 @@ class AnnexPage(Page[Item]):
             self.desk.say("Operator: there is nothing to confirm or reinstate")
 
     async def _send_report(self, asks_suspension: bool) -> None:
+        self.desk.say("Trying to send the report…")
         own = await self._annex.report(asks_suspension)
         sent = "is with the operator" if own.delivered else "could not be sent"
         self.desk.say(f"Report {own.reference} {sent}: now telephone", "warning", "link")
@@ -144,7 +157,7 @@ class AnnexPage(Page[Item]):
 
     async def _follow_until_confirmed(self) -> None:
         while self._annex.is_open and not self.picture.is_live:
-            await asyncio.sleep(_FOLLOW_EVERY_S)
+            await asyncio.sleep(self.follow_every_s)
             with suppress(*EXPLAINED):
                 await self._annex.follow()
             self.desk.changed = True
@@ -154,18 +167,21 @@ class AnnexPage(Page[Item]):
         label, annex, own = self.desk.keymap.label, self._annex, self._annex.own
         rehearsal = f" In this drill, {label('telephone')} does that." if self._drill else ""
         if own is not None and annex.is_open:
-            if not own.delivered:
+            if annex.sending:
+                yield "The report is being tried over HTTP. You need not wait for that.", "text"
+            elif own.draft:
                 yield f"Send the e-mail drafted in {own.draft}", "text"
+            elif not own.delivered:
+                yield f"The report was not sent: {label('report')} tries again.", "text"
             yield f"Telephone {annex.telephone or 'the operator'}, and say:{rehearsal}", "accent"
             yield annex.words(own), "strong"
+        elif not self.picture.is_live and own and own.verified_at == self._books.verified_at:
+            load = f"{label('load_statement')} loads a statement from the operator"
+            yield f"Your report is confirmed. Wait for the link; {load}.", "accent"
         elif not self.picture.is_live:
-            yield (
-                (
-                    f"Report the break now: {label('report')} does, and asks for a statement."
-                    f" {label('report_and_suspend')} also asks for your suspension."
-                ),
-                "accent",
-            )
+            report = f"{label('report')} does, and asks for a statement"
+            suspend = f"{label('report_and_suspend')} also asks for your suspension"
+            yield f"Report the break now: {report}. {suspend}.", "accent"
         elif self.picture.member.suspended:
             yield (
                 f"Once the fault is mended, ask the operator to reinstate you.{rehearsal}",
@@ -173,6 +189,8 @@ class AnnexPage(Page[Item]):
             )
         else:
             yield "Nothing. The link is up, and the blotter is the venue's record.", "text"
+        if self.desk.needs_password:
+            yield f"The link stays down until you log in, with {label('log_in')}.", "warning"
         if self._drill is not None and self._drill.is_cut:
             yield f"{label('cut_all')} mends the link.", "dim"
         elif self._drill is not None:
@@ -208,7 +226,12 @@ class AnnexPage(Page[Item]):
         live = [each for each in proposals if each.status is ProposalStatus.LIVE]
         for each in live:
             yield Item("May be live", f"{each.id}: {spell_proposal(each)}", "warning", each.id)
-        if not live:
+        doubts = self.picture.in_doubt.values()
+        if statement is None and self._books.verified_at is None:
+            yield Item("May be live", "not known", "warning")
+        elif any(isinstance(each, Quote | Propose | Change | Resume) for each in doubts):
+            yield Item("May be live", "whatever the orders in doubt have entered", "warning")
+        elif not live:
             source = f", says the statement of {clock_text(statement.at)}" if statement else ""
             yield Item("May be live", f"no Proposal{source}", "dim")
 
@@ -224,19 +247,11 @@ class AnnexPage(Page[Item]):
             )
 
     def _findings(self) -> Iterator[Item]:
-        result = self._books.reconciliation
-        if result is None:
-            return
-        yield Item("Reconciled", f"{_when(result.at)} with {result.source}")
-        yield Item("", str(result), "error" if result.is_alarming else "good")
-        for each in result.different:
-            yield Item(
-                "Different", f"{_trade(each.there)}: {each}", "error", each.there.contract.id
-            )
-        for trade in result.missing_there:
-            yield Item("Missing there", f"{_trade(trade)}, taken off", "error", trade.contract.id)
-        for trade in result.missing_here:
-            yield Item("Missing here", f"{_trade(trade)}, now added", "warning", trade.contract.id)
+        result, alarm = self._books.reconciliation, self._books.alarm
+        if result is not None:
+            yield from _found("Reconciled", result)
+        if alarm is not None and alarm != result and day_of(alarm.at) >= self.picture.day:
+            yield from _found("Earlier", alarm)
 
     def _market(self) -> Iterator[Item]:
         statement = self._current_statement()
@@ -251,6 +266,19 @@ class AnnexPage(Page[Item]):
     def _current_statement(self) -> Statement | None:
         statement, verified_at = self._annex.statement, self._books.verified_at
         return statement if statement and (not verified_at or statement.at >= verified_at) else None
+
+
+def _found(label: str, result: Reconciliation) -> Iterator[Item]:
+    removed, added = (", taken off", ", now added") if result.adopted else ("", "")
+    yield Item(label, f"{_when(result.at)} with {result.source}")
+    yield Item("", str(result), "error" if result.is_alarming else "good", label)
+    for each in result.different:
+        key = label + each.there.contract.id
+        yield Item("Different", f"{_trade(each.there)}: {each}", "error", key)
+    for trade in result.missing_there:
+        yield Item("Missing there", _trade(trade) + removed, "error", label + trade.contract.id)
+    for trade in result.missing_here:
+        yield Item("Missing here", _trade(trade) + added, "warning", label + trade.contract.id)
 
 
 def _when(at: datetime) -> str:

@@ -82,7 +82,7 @@ class LoginPage(Page[None]):
                     raise
                 self._ask_for_new(typed)
             except LinkDownError as error:
-                self.desk.run(self._leave_once_live(form))
+                self.desk.run(self._await_outcome(form, password, typed))
                 raise LinkDownError(f"{error}. Still trying; Esc works offline meanwhile") from None
             else:
                 self._leave_if_shown(form)
@@ -103,6 +103,8 @@ class LoginPage(Page[None]):
 
         async def change() -> None:
             typed, repeated, old = new.text, again.text, expired or present.text
+            if not old:
+                raise InputError("type your present password too")
             for field in (present, new, again):
                 field.set("")
             if typed != repeated:
@@ -131,9 +133,17 @@ class LoginPage(Page[None]):
         if self.desk.entry is form:
             self._leave()
 
-    async def _leave_once_live(self, form: Form) -> None:
-        await self.desk.client.until(lambda: self.picture.is_live)
-        self._leave_if_shown(form)
+    async def _await_outcome(self, form: Form, password: Field, tried: str) -> None:
+        """The form stays while it is typed in, or the rest of a password would be taken as keys."""
+        await self.desk.client.until(lambda: self.picture.is_live or self.desk.needs_password)
+        if not self.picture.is_live:
+            form.problem = self.picture.link.detail
+            if password.text == tried:
+                password.set("")
+        elif password.text == tried:
+            self._leave_if_shown(form)
+        else:
+            form.problem, form.note = "", "The link is up. Esc takes you to the market."
 
     def _toggle(self) -> None:
         self._remember = not self._remember

@@ -1,0 +1,109 @@
+"""The public Python client, its manual and its example."""
+
+import asyncio
+import re
+import runpy
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from tbsp_terminal import InputError, LinkDownError, LoginError, Market, Rejection, connect
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.remote.passwords import Passwords
+from tbsp_terminal.remote.profile import write_profile
+from tests.client.dealing import DAY, TIMEOUT_S, say, until
+from tests.gateway.office import PASSWORD
+from tests.remote.site import eventually, hurry
+
+ROOT = Path(__file__).parents[2]
+MANUAL = (ROOT / "docs/python.md").read_text("utf-8")
+
+
+@pytest.fixture(autouse=True)
+def stored(site, home):
+    write_profile(home / "profiles/desk.toml", site.profile)
+
+
+@pytest.fixture
+async def market():
+    async with connect("desk", password=PASSWORD) as market:
+        hurry(market._client)
+        yield market
+
+
+async def test_it_deals(market):
+    receipt = await market.buy("ds1034", size="10m", price="93.30")
+    assert [trade.contract.nominal for trade in receipt.trades] == [10_000_000]
+    await market.sell("DS1034", size=5_000_000, price=Decimal("93.10"))
+    assert market.trades() == await market.trades_on(DAY) and len(market.trades()) == 2
+    receipt = await market.send("bid DS1034 10m @ 93.15")
+    assert market.depth("DS1034").bids[0].price == Decimal("93.15")
+    await market.suspend_all()
+    (proposal,) = market.proposals()
+    assert (proposal.id, proposal.status) == (receipt.order_id, ProposalStatus.SUSPENDED)
+    with pytest.raises(Rejection, match="Annex C"):
+        await market.buy("DS1034", size="7m", price="93.30")
+    for bad in ({"size": "5m", "price": 93.3}, {"size": 5.0e6, "price": "93.30"}):
+        with pytest.raises(InputError):
+            await market.buy("DS1034", **bad)
+
+
+async def test_it_needs_a_password_that_works():
+    for password, cause in ((None, "keyring has no password"), ("wrong-word-1", "is wrong")):
+        with pytest.raises(LoginError, match=cause):
+            await connect(password=password).__aenter__()
+
+
+@pytest.mark.parametrize("comes_back", [True, False])
+async def test_an_order_in_doubt_waits_for_as_long_as_the_link_can_return(site, market, comes_back):
+    site.fix.loses = {"up"}
+    order = asyncio.create_task(market.buy("DS1034", size="5m", price="93.30"))
+    await eventually(lambda: market._client._unanswered)
+    await site.cut(market._client)
+    with pytest.raises(LinkDownError):
+        await market.suspend_all()
+    if not comes_back:
+        await site.gateway.logins.set_enabled("ALFA.desk1", False)
+    site.fix.mend()
+    error, words = (Rejection, "never reached") if comes_back else (LoginError, "in doubt")
+    with pytest.raises(error, match=words):
+        await asyncio.wait_for(order, TIMEOUT_S)
+    assert market.reconnections == comes_back
+    if not comes_back:
+        with pytest.raises(LoginError):
+            await market.changed()
+
+
+async def test_the_manual_runs_and_names_everything(site, kept):
+    Passwords(site.profile).keep(PASSWORD)
+    examples = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+    for example in examples:
+        await asyncio.wait_for(asyncio.to_thread(exec, example, {}), TIMEOUT_S)
+    assert examples and await site.record()
+    assert all(f"`{name}" in MANUAL for name in vars(Market) if not name.startswith("_"))
+
+
+async def test_the_quoter_quotes_leans_and_returns_after_a_break(site, market):
+    await say(await site.market.connect("BETA"), "suspend all")
+    taker = await site.market.connect("GAMA")
+    wanted = [each.series for each in market.securities() if each.benchmark]
+
+    def offers():
+        return [depth.offers[0].price for s in wanted if (depth := taker.picture.depth(s)).offers]
+
+    quoter = runpy.run_path(str(ROOT / "examples/quoter.py"))["quote_benchmarks"]
+    running = asyncio.create_task(quoter(market))
+    try:
+        await until(taker, lambda: len(offers()) == len(wanted) > 1)
+        first = offers()
+        site.fix.loses = {"up"}  # so that it is waiting for an answer all through the break
+        await say(taker, f"buy {wanted[0]} 10m @ {first[0]}")
+        await eventually(lambda: market._client._unanswered)
+        await site.cut(market._client)
+        await until(taker, lambda: not offers())
+        await site.mend(market._client)
+        await site.market.set_clock("10:01")
+        await until(taker, lambda: offers() == [first[0] + Decimal("0.02"), *first[1:]])
+    finally:
+        running.cancel()

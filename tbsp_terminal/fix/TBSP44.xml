@@ -138,6 +138,7 @@
    <field name="ExecType" required="Y"/>
    <field name="OrdStatus" required="Y"/>
    <field name="OrdRejReason" required="N"/>
+   <field name="ExecRestatementReason" required="N"/>
    <field name="SettlDate" required="N"/>
    <component name="Instrument" required="Y"/>
    <field name="Side" required="Y"/>
@@ -246,6 +247,8 @@
      <field name="QuoteEntryID" required="N"/>
      <component name="Instrument" required="N"/>
      <field name="QuoteEntryRejectReason" required="N"/>
+     <field name="Rule" required="N"/>
+     <field name="EntryText" required="N"/>
     </group>
    </group>
   </message>
@@ -634,6 +637,7 @@
   <field number="371" name="RefTagID" type="INT"/>
   <field number="372" name="RefMsgType" type="STRING"/>
   <field number="373" name="SessionRejectReason" type="INT"/>
+  <field number="378" name="ExecRestatementReason" type="INT"/>
   <field number="379" name="BusinessRejectRefID" type="STRING"/>
   <field number="380" name="BusinessRejectReason" type="INT"/>
   <field number="393" name="TotNoRelatedSym" type="INT"/>
@@ -721,5 +725,6 @@
   <field number="20027" name="Benchmark" type="BOOLEAN"/>
   <field number="20028" name="BidAvgPx" type="PRICE"/>
   <field number="20029" name="OfferAvgPx" type="PRICE"/>
+  <field number="20030" name="EntryText" type="STRING"/>
  </fields>
 </fix>

@@ -1,16 +1,19 @@
-"""The message that answers each order. Every one of them carries CommandID."""
+"""The message that answers each order. All but a MassQuote's carry CommandID."""
 
 from collections.abc import Sequence
 from secrets import token_hex
 
 from tbsp_terminal.fix.fields import NO_ORDER, NO_SYMBOL, Fields
-from tbsp_terminal.fix.reports import order_state
+from tbsp_terminal.fix.reports import CANCELED, status_message
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
-from tbsp_terminal.market.records import Proposal, ProposalStatus
 
 _OTHER = 99  # as the reason for any rejection: Rule and Text give the true one
+_DUPLICATE = 6  # OrdRejReason
+_TOO_LATE, _UNKNOWN = 0, 1  # CxlRejReason
 _ACCEPTED, _REJECTED = 0, 5  # QuoteStatus
+_SUSPENDED = "9"  # OrdStatus
+_ORDERS = ("NewOrderSingle", "OrderCancelReplaceRequest", "OrderCancelRequest")
 
 
 def answer_of(message: Message) -> Answer | None:
@@ -29,14 +32,22 @@ def answer_fields(answer: Answer) -> Fields:
     return {"CommandID": answer.command_id, "VenueID": answer.order_id, "Affected": affected}
 
 
-def answer_message(order: Message, answers: Sequence[Answer], cited: Proposal | None) -> Message:
-    """`cited` is the Proposal that a change or withdrawal is about, as it was before."""
+def answer_message(
+    order: Message, answers: Sequence[Answer], state: Fields, is_late: bool = False
+) -> Message:
+    """`state` is that of the order it is about, if that is known, as the peer last heard of it.
+
+    A late answer follows what its command did, as that to a repeated command does.
+    """
     body, answer = order.body, answers[0]
+    if is_late and isinstance(answer, Accepted) and order.type in _ORDERS:
+        ids = {name: body.get(name) for name in ("ClOrdID", "OrigClOrdID")}
+        return status_message(_echo(body, "Symbol", "Side"), state, ids, answer_fields(answer))
     match order.type:
         case "NewOrderSingle":
-            return _new_order(body, answer)
+            return _new_order(body, answer, state)
         case "OrderCancelReplaceRequest" | "OrderCancelRequest":
-            return _amendment(order, answer, cited)
+            return _amendment(order, answer, state)
         case "MassQuote":
             return _mass_quote(body, answers)
     rejection = next((each for each in answers if isinstance(each, Rejected)), None)
@@ -53,9 +64,17 @@ def answer_message(order: Message, answers: Sequence[Answer], cited: Proposal | 
     return Message("QuoteStatusReport", {**report, **answer_fields(rejection or answer)})
 
 
-def _new_order(body: Fields, answer: Answer) -> Message:
-    report = {name: body.get(name) for name in ("ClOrdID", "Symbol", "Side", "OrderQty", "Price")}
-    report |= {"ExecID": token_hex(8), "CumQty": 0, "AvgPx": 0, **answer_fields(answer)}
+def _echo(body: Fields, *names: str) -> Fields:
+    return {name: body[name] for name in names if name in body}
+
+
+def _new_order(body: Fields, answer: Answer, namesake: Fields) -> Message:
+    report = {"ClOrdID": body["ClOrdID"], "ExecID": token_hex(8), **answer_fields(answer)}
+    if isinstance(answer, Rejected) and namesake:  # which must not be taken for rejected
+        refusal = {"ExecType": "8", "OrdRejReason": _DUPLICATE}
+        return status_message(_echo(body, "Symbol", "Side"), namesake, report, refusal)
+    report |= _echo(body, "Symbol", "SecurityID", "SecurityIDSource", "Side")
+    report |= {**_echo(body, "OrderQty", "Price", "MaxFloor"), "CumQty": 0, "AvgPx": 0}
     if isinstance(answer, Rejected):
         report |= {"OrderID": NO_ORDER, "ExecType": "8", "OrdStatus": "8", "LeavesQty": 0}
         return Message("ExecutionReport", {**report, "OrdRejReason": _OTHER})
@@ -63,28 +82,27 @@ def _new_order(body: Fields, answer: Answer) -> Message:
     return Message("ExecutionReport", {**report, "LeavesQty": body["OrderQty"]})
 
 
-def _amendment(order: Message, answer: Answer, cited: Proposal | None) -> Message:
+def _amendment(order: Message, answer: Answer, state: Fields) -> Message:
     body, withdraws = order.body, order.type == "OrderCancelRequest"
     ids = {"ClOrdID": body["ClOrdID"], "OrigClOrdID": body["OrigClOrdID"], **answer_fields(answer)}
-    state = order_state(cited) if cited and not cited.is_double else {}
     if isinstance(answer, Rejected):
+        known = _OTHER if state.get("OrdStatus") in ("0", "1", _SUSPENDED) else _TOO_LATE
         refusal = {
             "OrderID": state.get("OrderID", NO_ORDER),
             "OrdStatus": state.get("OrdStatus", "8"),
             "CxlRejResponseTo": "1" if withdraws else "2",
-            "CxlRejReason": _OTHER if state else 1,
+            "CxlRejReason": known if state else _UNKNOWN,
         }
         return Message("OrderCancelReject", {**refusal, **ids})
     report = {"Symbol": body["Symbol"], "Side": body["Side"], "CumQty": 0, "AvgPx": 0, **state}
     report |= {"OrderID": answer.order_id, "ExecID": token_hex(8), **ids}
     if withdraws:
-        return Message(
-            "ExecutionReport", {**report, "ExecType": "4", "OrdStatus": "4", "LeavesQty": 0}
-        )
+        report |= {"ExecType": CANCELED, "OrdStatus": CANCELED, "LeavesQty": 0}
+        return Message("ExecutionReport", report)
     filled = report["CumQty"]
     left = body["OrderQty"] - (0 if body.get("QtyIsLeft") else filled)
-    suspended = cited is not None and cited.status is ProposalStatus.SUSPENDED
-    report |= {"ExecType": "5", "OrdStatus": "9" if suspended else "1" if filled else "0"}
+    suspended = state.get("OrdStatus") == _SUSPENDED
+    report |= {"ExecType": "5", "OrdStatus": _SUSPENDED if suspended else "1" if filled else "0"}
     report |= {"Price": body["Price"], "OrderQty": left + filled, "LeavesQty": left}
     report["MaxFloor"] = body.get("MaxFloor", report.get("MaxFloor"))
     return Message("ExecutionReport", report)
@@ -96,12 +114,13 @@ def _mass_quote(body: Fields, answers: Sequence[Answer]) -> Message:
     for each in body["NoQuoteSets"]:
         refused = [
             {
-                "QuoteEntryID": e["QuoteEntryID"],
-                "Symbol": e["Symbol"],
+                **_echo(entry, "QuoteEntryID", "Symbol"),
                 "QuoteEntryRejectReason": _OTHER,
+                "Rule": answer.rule,
+                "EntryText": answer.reason,
             }
-            for e in each["NoQuoteEntries"]
-            if isinstance(next(in_turn), Rejected)
+            for entry in each.get("NoQuoteEntries", ())
+            if isinstance(answer := next(in_turn), Rejected)
         ]
         if refused:
             sets.append({"QuoteSetID": each["QuoteSetID"], "NoQuoteEntries": refused})

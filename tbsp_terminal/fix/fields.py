@@ -63,6 +63,15 @@ def security_of(fields: Fields) -> str:
     return str(fields.get("SecurityID", symbol)) if symbol == NO_SYMBOL else symbol
 
 
+def ratio(percent: Decimal | None) -> Decimal | None:
+    """FIX writes 5% as 0.05."""
+    return None if percent is None else percent.scaleb(-2)
+
+
+def percent_if_any(fields: Fields, name: str) -> Decimal | None:
+    return Decimal(fields[name]).scaleb(2) if name in fields else None
+
+
 def parties(
     codes: ShortCodes | None, member: str = "", trader: str = "", counterparty: str = ""
 ) -> Fields:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from tbsp_terminal.fix.fields import (
+    NO_ORDER,
     NO_SIDE,
     NO_SYMBOL,
     SIDE_CODES,
@@ -40,7 +41,7 @@ def message_of(command: Command) -> Message:
     match command:
         case Apply() | Propose():
             kind = {"TimeInForce": IMMEDIATE} if type(command) is Apply else {}
-            where = {"Symbol": command.security, "Side": SIDE_CODES[command.side]}
+            where = {"Symbol": _named(command.security), "Side": SIDE_CODES[command.side]}
             return Message("NewOrderSingle", {**_terms(command), **where, **kind})
         case Change():
             cited = {**_citing(command.proposal), "QtyIsLeft": not command.counts_filled}
@@ -53,14 +54,14 @@ def message_of(command: Command) -> Message:
             body = {
                 "QuoteID": command.id,
                 "QuoteCancelType": ALL if target is None else BY_SYMBOL,
-                "NoQuoteEntries": [] if target is None else [{"Symbol": target}],
+                "NoQuoteEntries": [] if target is None else [{"Symbol": _named(target)}],
                 "OwnOnly": own_only or None,
             }
             return Message("QuoteCancel", body)
         case Resume(target):
-            return Message("ProposalResume", {"QuoteID": command.id, "Symbol": target})
+            return Message("ProposalResume", {"QuoteID": command.id, "Symbol": _named(target)})
         case Accept(request) | Refuse(request):
-            body = {"QuoteRespID": command.id, "QuoteID": request, "Symbol": NO_SYMBOL}
+            body = {"QuoteRespID": command.id, "QuoteID": _named(request), "Symbol": NO_SYMBOL}
             if isinstance(command, Accept):
                 return Message("QuoteResponse", {**body, "QuoteRespType": _ACCEPT})
             return Message(
@@ -84,6 +85,11 @@ def order_keywords(command_id: str, body: Fields) -> Fields:
     return {"id": command_id, "codes": codes_if_any(body), "name": body.get("OrderName", "")}
 
 
+def _named(name: str | None) -> str | None:
+    """FIX has no empty value, and to leave the field out would mean all, or any."""
+    return " " if name == "" else name
+
+
 def _terms(order: Apply | Propose | Change) -> Fields:
     return {
         "ClOrdID": order.id,
@@ -97,13 +103,18 @@ def _terms(order: Apply | Propose | Change) -> Fields:
 
 
 def _citing(proposal: str) -> Fields:
-    return {"OrigClOrdID": proposal, "Symbol": NO_SYMBOL, "Side": NO_SIDE, "TransactTime": now()}
+    return {
+        "OrigClOrdID": _named(proposal),
+        "Symbol": NO_SYMBOL,
+        "Side": NO_SIDE,
+        "TransactTime": now(),
+    }
 
 
 def _quote_message(quote: Quote) -> Message:
     body = {
         "QuoteID": quote.id,
-        "Symbol": quote.security,
+        "Symbol": _named(quote.security),
         "BidSize": quote.bid_size,
         "BidPx": quote.bid,
         "OfferPx": quote.offer,
@@ -133,7 +144,8 @@ def _replace(body: Fields) -> list[Command]:
 
 
 def _cited(body: Fields) -> str:
-    return str(body.get("OrderID") or body["OrigClOrdID"])
+    order_id = body.get("OrderID", NO_ORDER)
+    return str(body["OrigClOrdID"] if order_id == NO_ORDER else order_id)
 
 
 def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
@@ -150,10 +162,14 @@ def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
 
 
 def _mass_quote(body: Fields) -> list[Command]:
-    entries = [entry for each in body["NoQuoteSets"] for entry in each["NoQuoteEntries"]]
-    if not entries:
+    quotes: list[Command] = [
+        _quote(f"{body['QuoteID']}/{each['QuoteSetID']}/{entry['QuoteEntryID']}", entry, body)
+        for each in body["NoQuoteSets"]
+        for entry in each["NoQuoteEntries"]
+    ]
+    if not quotes:
         raise incorrect("NoQuoteSets", "give at least one quote")
-    return [_quote(f"{body['QuoteID']}/{each['QuoteEntryID']}", each, body) for each in entries]
+    return quotes
 
 
 def _quote_cancel(body: Fields) -> list[Command]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from secrets import token_hex
 
-from tbsp_terminal.fix.fields import Fields
+from tbsp_terminal.fix.fields import Fields, ratio
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.events import Notice
 from tbsp_terminal.market.rules import Phase, Rules
@@ -70,7 +70,7 @@ def _security(listing: Listing, rules: Rules) -> Fields:
         "SecurityIDSource": "4",
         "SecurityType": "TBILL" if security.is_bill else "TBOND",
         "MaturityDate": security.maturity,
-        "CouponRate": security.coupon,
+        "CouponRate": ratio(security.coupon),
         "Currency": security.currency,
         "RoundLot": sizes.step,
         "MinTradeVol": sizes.minimum,

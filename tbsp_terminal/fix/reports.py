@@ -5,6 +5,8 @@ from secrets import token_hex
 
 from tbsp_terminal.fix.fields import (
     MEMBER,
+    NO_ORDER,
+    NO_SIDE,
     NO_SYMBOL,
     SIDE_CODES,
     TRADER,
@@ -21,15 +23,20 @@ from tbsp_terminal.market.events import Lapsed
 from tbsp_terminal.market.records import Leg, Party, Proposal, ProposalStatus, Request, Side
 from tbsp_terminal.market.views import OwnRequest, RequestGone
 
-STATUS, RESTATED, EXPIRED = "I", "D", "C"  # ExecType
+STATUS, RESTATED, CANCELED, EXPIRED = "I", "D", "4", "C"  # ExecType
+_BY_THE_MARKET = 8  # ExecRestatementReason
 _ORD_STATUS = {
     ProposalStatus.SUSPENDED: "9",
     ProposalStatus.FILLED: "2",
-    ProposalStatus.WITHDRAWN: "4",
+    ProposalStatus.WITHDRAWN: CANCELED,
     ProposalStatus.LAPSED: EXPIRED,
 }
 _QUOTE_STATUS = {ProposalStatus.LIVE: 0, ProposalStatus.LAPSED: 7}
 _OFF_THE_MARKET = 6
+
+
+def order_status(status: ProposalStatus, filled: int = 0) -> str:
+    return _ORD_STATUS.get(status, "1" if filled else "0")
 
 
 def order_state(proposal: Proposal) -> Fields:
@@ -40,7 +47,7 @@ def order_state(proposal: Proposal) -> Fields:
     return {
         "OrderID": proposal.id,
         "ClOrdID": proposal.command_id,
-        "OrdStatus": _ORD_STATUS.get(proposal.status, "1" if leg.filled else "0"),
+        "OrdStatus": order_status(proposal.status, leg.filled),
         "Symbol": proposal.series,
         "Side": SIDE_CODES[side],
         "Price": leg.price,
@@ -52,14 +59,43 @@ def order_state(proposal: Proposal) -> Fields:
     }
 
 
-def proposal_message(proposal: Proposal, is_news: bool = False) -> Message:
-    """Its whole state. News has the ExecType of what has happened to it."""
+def request_state(request: Request) -> Fields:
+    """An ExecutionReport's fields for an odd lot that waits for its maker."""
+    state = {"OrderID": request.id, "OrdStatus": "0", "Symbol": request.series}
+    sizes = {"OrderQty": request.size, "LeavesQty": request.size, "CumQty": 0, "AvgPx": 0}
+    return {**state, "Side": SIDE_CODES[request.side], **sizes}
+
+
+def status_message(*fields: Fields) -> Message:
+    """What the fields leave out is as for an order that is not known."""
+    body: Fields = {"OrderID": NO_ORDER, "Symbol": NO_SYMBOL, "Side": NO_SIDE, "OrdStatus": "8"}
+    body |= {"ExecID": "0", "ExecType": STATUS, "LeavesQty": 0, "CumQty": 0, "AvgPx": 0}
+    for each in fields:
+        body |= each
+    return Message("ExecutionReport", body)
+
+
+def change_message(proposal: Proposal, before: Proposal | None) -> Message:
+    """News of what neither an answer nor a fill has told."""
+    message = proposal_message(proposal)
+    if proposal.is_double:
+        return message
+    moved = before is None or before.status is not proposal.status
+    is_off = proposal.status not in (ProposalStatus.LIVE, ProposalStatus.FILLED)
+    news: Fields = {"ExecType": RESTATED, "ExecRestatementReason": _BY_THE_MARKET}
+    if moved and is_off:
+        news = {"ExecType": _ORD_STATUS[proposal.status]}
+    if before is not None and before.command_id != proposal.command_id:
+        news["OrigClOrdID"] = before.command_id
+    return Message(message.type, {**message.body, **news, "ExecID": token_hex(8)})
+
+
+def proposal_message(proposal: Proposal) -> Message:
+    """Its whole state."""
     whose = parties(proposal.codes, proposal.member, proposal.trader)
     whose |= {"OrderName": proposal.name, "ProposalState": proposal.status.value}
     if proposal.bid is None or proposal.offer is None:
-        exec_type = _ORD_STATUS.get(proposal.status, RESTATED) if is_news else STATUS
-        ids = {"ExecID": token_hex(8) if is_news else "0", "ExecType": exec_type}
-        return Message("ExecutionReport", {**order_state(proposal), **ids, **whose})
+        return status_message(order_state(proposal), whose)
     body = {
         "QuoteID": proposal.command_id,
         "VenueID": proposal.id,
@@ -121,15 +157,20 @@ def party_of(fields: Fields, left: int, filled: int, average_price: Decimal) -> 
 
 def lapse_message(lapse: Lapsed) -> Message:
     own = lapse.applicant
-    body = {"ExecID": f"{own.order_id}-lapsed", "ExecType": EXPIRED, "OrdStatus": EXPIRED}
-    body |= parties(own.codes, own.member, own.trader) | party_state(own, lapse.series, lapse.side)
-    return Message("ExecutionReport", {**body, "LeavesQty": 0, "Text": lapse.reason})
+    body = {"ExecID": f"{own.order_id}-lapsed", "ExecType": EXPIRED, "Text": lapse.reason}
+    body |= parties(own.codes, own.member, own.trader)
+    return Message("ExecutionReport", body | lapsed_state(lapse))
+
+
+def lapsed_state(lapse: Lapsed) -> Fields:
+    state = party_state(lapse.applicant, lapse.series, lapse.side)
+    return {**state, "OrdStatus": EXPIRED, "LeavesQty": 0}
 
 
 def lapse_of(body: Fields) -> Lapsed:
     filled = size_of(body, "CumQty")
     applicant = party_of(body, size_of(body, "OrderQty") - filled, filled, body["AvgPx"])
-    return Lapsed(applicant, body["Symbol"], side_of(body), body["Text"])
+    return Lapsed(applicant, body["Symbol"], side_of(body), body.get("Text", ""))
 
 
 def request_message(own: OwnRequest) -> Message:

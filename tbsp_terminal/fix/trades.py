@@ -6,6 +6,8 @@ from tbsp_terminal.fix.fields import (
     Fields,
     parties,
     party,
+    percent_if_any,
+    ratio,
     side_of,
     size_of,
 )
@@ -16,10 +18,14 @@ from tbsp_terminal.market.views import OwnTrade
 
 
 def fill_message(trade: OwnTrade) -> Message:
-    contract, own = trade.contract, trade.party
-    state = {"ExecType": "F", "OrdStatus": "1" if own.left else "2", "LeavesQty": own.left}
-    state |= party_state(own, contract.series, trade.side)
-    return Message("ExecutionReport", {**_terms(trade), **_money(trade), **state})
+    body = {**_terms(trade), **_money(trade), **state_after(trade), "ExecType": "F"}
+    return Message("ExecutionReport", body)
+
+
+def state_after(trade: OwnTrade) -> Fields:
+    own = trade.party
+    state = {"OrdStatus": "1" if own.left else "2", "LeavesQty": own.left}
+    return state | party_state(own, trade.contract.series, trade.side)
 
 
 def capture_message(trade: OwnTrade, request_id: str | None = None) -> Message:
@@ -56,7 +62,7 @@ def trade_of(body: Fields) -> OwnTrade:
         settlement_date=body["SettlDate"],
         accrued=body["AccruedPerBond"],
         amount=own["NetMoney"],
-        yield_=body.get("Yield"),
+        yield_=percent_if_any(body, "Yield"),
         aggressor=side if body["Aggressor"] else side.opposite,
         status=body["TradeStatus"],
     )
@@ -73,7 +79,7 @@ def _terms(trade: OwnTrade) -> Fields:
         "SecurityIDSource": "4" if contract.isin else None,
         "LastQty": contract.nominal,
         "LastPx": contract.price,
-        "Yield": contract.yield_,
+        "Yield": ratio(contract.yield_),
         "TradeDate": contract.day,
         "TransactTime": contract.at,
         "SettlDate": contract.settlement_date,

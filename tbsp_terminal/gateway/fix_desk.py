@@ -1,7 +1,7 @@
 """One trader's FIX session: what it sends goes to the venue, and what it may see comes back."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Callable, Sequence
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import mirror
@@ -9,8 +9,9 @@ from tbsp_terminal.fix.orders import READERS
 from tbsp_terminal.fix.session import BusinessReject, Message, Session, Store
 from tbsp_terminal.gateway.fix_feed import Feed
 from tbsp_terminal.gateway.fix_orders import Allowances, OrderEntry
-from tbsp_terminal.gateway.fix_queries import Queries
+from tbsp_terminal.gateway.fix_queries import Queries, Query
 from tbsp_terminal.gateway.fix_reporter import Bookmark, Reporter
+from tbsp_terminal.gateway.fix_states import OrderStates
 from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.events import Accepted, Rejected
@@ -19,6 +20,7 @@ from tbsp_terminal.market.views import Clock, Depth, Login, OwnTrade, Statistics
 from tbsp_terminal.venue.venue import Venue
 
 _SNAPSHOT_COST = 10  # of the allowance for queries, where asking after one order costs 1
+_MAX_OPEN_QUERIES = 2_500
 _OTHER, _UNSUPPORTED = 0, 3  # BusinessRejectReason
 
 
@@ -59,10 +61,13 @@ class FixDesk:
     def on_logon(self, session: Session) -> None:
         self.session, picture = session, self.picture
         self._bookmark = Bookmark(session.store)
-        self._orders = OrderEntry(session, self._venue, self.login, picture, self._limits)
-        self._reporter = Reporter(session, self.login.trader, picture, self._orders)
+        self._states = states = OrderStates(picture, self.login.trader.name)
+        self._orders = OrderEntry(
+            session, self._venue, self.login, picture, states, self._limits, self._is_mirror
+        )
+        self._reporter = Reporter(session, self.login.trader, picture, states, self._orders)
         self._feed = Feed(session, picture, self._is_mirror)
-        self._queries = Queries(session, self._venue, picture)
+        self._queries = Queries(session, self._venue, picture, states, self._is_mirror)
         self._queries.handlers["MarketDataRequest"] = self._feed.request
         self._logged(self, None)
         for trade in self._earlier_trades:
@@ -91,13 +96,14 @@ class FixDesk:
 
     def _query(self, session: Session, message: Message) -> None:
         cost = 1 if message.type == "OrderStatusRequest" else _SNAPSHOT_COST
-        if not self._limits.queries.take(cost):
+        if len(self._tasks) >= _MAX_OPEN_QUERIES or not self._limits.queries.take(cost):
             raise BusinessReject(_OTHER, "too many requests: ask again shortly")
         if (waiting := self._queries.handlers[message.type](message.body)) is not None:
             self._tasks.add(task := asyncio.create_task(self._finish(session, waiting)))
             task.add_done_callback(self._tasks.discard)
+            task.add_done_callback(lambda _: waiting.close())  # it may never have started
 
-    async def _finish(self, session: Session, query: Awaitable[None]) -> None:
+    async def _finish(self, session: Session, query: Query) -> None:
         try:
             await query
         except Failure as error:
@@ -127,6 +133,7 @@ class FixDesk:
             else:
                 self._reporter.report(view)
             self.picture.apply(view)
+            self._states.follow(view)
             self._queries.follow(view)
         self._reporter.end()
         self._feed.flush(regardless=is_picture)

@@ -1,6 +1,6 @@
 """A FIX session's prices. A slow reader gets only the latest of each, and is cut off in the end."""
 
-from collections.abc import Callable
+from collections import Counter
 from dataclasses import dataclass, field
 from time import monotonic
 
@@ -12,11 +12,13 @@ from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.views import Depth, Statistics
 
 MAX_SUBSCRIPTIONS = 200
+MAX_PER_SECURITY = 4  # each costs every other session time, whenever a price moves
 MERGE_ABOVE_BYTES = 256 * 1024
 MAX_BEHIND_S = 15
 EVERY_SECURITY = "*"
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "0", "1", "2"  # SubscriptionRequestType
-_UNKNOWN_SYMBOL, _DUPLICATE, _TOO_MANY = "0", "1", "2"  # MDReqRejReason
+# MDReqRejReason
+_UNKNOWN_SYMBOL, _DUPLICATE, _TOO_MANY, _BAD_DEPTH, _UNAGGREGATED, _BAD_TYPE = "012578"
 
 
 @dataclass
@@ -29,17 +31,10 @@ class _Subscription:
 
 
 class Feed:
-    def __init__(
-        self,
-        session: Session,
-        picture: Picture,
-        is_mirror: bool,
-        clock: Callable[[], float] = monotonic,
-    ) -> None:
+    def __init__(self, session: Session, picture: Picture, is_mirror: bool) -> None:
         self._session = session
         self._picture = picture
         self._is_mirror = is_mirror
-        self._clock = clock
         self._subscriptions: dict[str, _Subscription] = {}
         self._moved: dict[tuple[type, str], Depth | Statistics] = {}
         self._behind_since: float | None = None
@@ -49,8 +44,8 @@ class Feed:
 
     def flush(self, regardless: bool = False) -> None:
         if not regardless and self._session.backlog_bytes > MERGE_ABOVE_BYTES:
-            self._behind_since = self._behind_since or self._clock()
-            if self._clock() - self._behind_since > MAX_BEHIND_S:
+            self._behind_since = self._behind_since or monotonic()
+            if monotonic() - self._behind_since > MAX_BEHIND_S:
                 self._session.abort(f"it has been too slow a reader for {MAX_BEHIND_S} s")
             return
         moved, self._moved, self._behind_since = self._moved, {}, None
@@ -67,18 +62,32 @@ class Feed:
             self._subscriptions.pop(request_id, None)
         elif request_id in self._subscriptions:
             self._refuse(request_id, _DUPLICATE, "that MDReqID is in use: give a new one")
-        elif len(self._subscriptions) >= MAX_SUBSCRIPTIONS:
-            self._refuse(request_id, _TOO_MANY, f"a session may hold {MAX_SUBSCRIPTIONS} requests")
+        elif body["MarketDepth"] < 0:
+            self._refuse(request_id, _BAD_DEPTH, "give a number of levels, or 0 for all")
+        elif not body.get("AggregatedBook", True):
+            self._refuse(request_id, _UNAGGREGATED, "the book is given only by price level")
+        elif not body["NoMDEntryTypes"]:
+            self._refuse(request_id, _BAD_TYPE, "give at least one MDEntryType")
         else:
             try:
                 subscription = self._read(body)
             except Rejection as rejection:
                 self._refuse(request_id, _UNKNOWN_SYMBOL, str(rejection))
                 return
+            if kind == SUBSCRIBE and not self._has_room_for(subscription):
+                most = f"{MAX_SUBSCRIPTIONS} subscriptions, and {MAX_PER_SECURITY} to a security"
+                self._refuse(request_id, _TOO_MANY, f"a session may hold {most}")
+                return
             for series in sorted(subscription.series or self._picture.listings):
                 self._tell(request_id, subscription, series)
             if kind == SUBSCRIBE:
                 self._subscriptions[request_id] = subscription
+
+    def _has_room_for(self, subscription: _Subscription) -> bool:
+        held = [*self._subscriptions.values(), subscription]
+        named = Counter(series for each in held for series in each.series or ())
+        most = sum(each.series is None for each in held) + max(named.values(), default=0)
+        return len(held) <= MAX_SUBSCRIPTIONS and most <= MAX_PER_SECURITY
 
     def _read(self, body: Fields) -> _Subscription:
         codes = {security_of(each) for each in body.get("NoRelatedSym", ())} or {EVERY_SECURITY}
@@ -86,7 +95,7 @@ class Feed:
         return _Subscription(
             None if EVERY_SECURITY in codes else frozenset(series),
             frozenset(each["MDEntryType"] for each in body.get("NoMDEntryTypes", ())),
-            max(body["MarketDepth"], 0) or None,
+            body["MarketDepth"] or None,
             body.get("MDUpdateType") == 1,
         )
 
@@ -113,4 +122,4 @@ class Feed:
 
     def _refuse(self, request_id: str, reason: str, text: str) -> None:
         body = {"MDReqID": request_id, "MDReqRejReason": reason, "Text": text}
-        self._session.send(Message("MarketDataRequestReject", body))
+        self._session.send(Message("MarketDataRequestReject", body), keep=False)

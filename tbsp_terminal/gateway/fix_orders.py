@@ -2,17 +2,20 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from secrets import token_hex
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix.answers import answer_message
+from tbsp_terminal.fix.fields import Fields
 from tbsp_terminal.fix.session import Message, Session
 from tbsp_terminal.gateway.allowance import Allowance
-from tbsp_terminal.market.commands import Change, Command, Order, Suspend, Withdraw
+from tbsp_terminal.gateway.fix_checks import contradiction
+from tbsp_terminal.gateway.fix_states import OrderStates
+from tbsp_terminal.market.commands import Apply, Change, Command, Order, Propose, Suspend, Withdraw
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
-from tbsp_terminal.market.records import Proposal
 from tbsp_terminal.market.views import Login
 from tbsp_terminal.venue.venue import Venue
 
@@ -26,10 +29,15 @@ class Allowances:
 
     def __init__(self, orders_per_s: int) -> None:
         self.orders_per_s = orders_per_s
-        self.orders = Allowance(orders_per_s, orders_per_s * _BURST_S)
-        # Its own, so that a trader who has hit the limit can still pull its prices.
-        self.pulls = Allowance(orders_per_s, orders_per_s * _BURST_S)
         self.queries = Allowance(_QUERIES_PER_S, _QUERY_BURST)
+        # Apart, so that a trader who has hit a limit can still pull its prices.
+        self._orders = {
+            kind: Allowance(orders_per_s, orders_per_s * _BURST_S)
+            for kind in (Command, Withdraw, Suspend)
+        }
+
+    def take(self, command: Command) -> bool:
+        return self._orders.get(type(command), self._orders[Command]).take()
 
 
 class _Sent(Struct):
@@ -37,62 +45,87 @@ class _Sent(Struct):
 
     message: Message
     commands: Sequence[Command]
-    answers: list[Answer | None]
+    answers: dict[int, Answer] = {}  # by the command's place
 
 
 class OrderEntry:
     def __init__(
-        self, session: Session, venue: Venue, login: Login, picture: Picture, limits: Allowances
+        self,
+        session: Session,
+        venue: Venue,
+        login: Login,
+        picture: Picture,
+        states: OrderStates,
+        limits: Allowances,
+        is_mirror: bool,
     ) -> None:
         self._session = session
         self._venue = venue
         self._login = login
         self._picture = picture
+        self._states = states
         self._limits = limits
+        self._is_mirror = is_mirror
         self._waiting: defaultdict[str, deque[tuple[_Sent, int]]] = defaultdict(deque)
 
     def submit(self, message: Message, commands: Sequence[Command]) -> bool:
         """Says whether the message has been answered already."""
-        sent = _Sent(message, commands, [None] * len(commands))
+        sent = _Sent(message, commands)
         for place, command in enumerate(commands):
-            pulls = isinstance(command, Suspend | Withdraw)
-            if not (self._limits.pulls if pulls else self._limits.orders).take():
-                most = self._limits.orders_per_s
-                reason = f"more than {most} orders a second: send it again shortly"
-                self._note(sent, place, Rejected(command.id, "Art. 21d", reason))
+            if refusal := self._refusal(message.body, command):
+                self._note(sent, place, refusal, is_late=False)
                 continue
             if isinstance(command, Order) and command.codes is None:
                 command = replace(command, codes=self._login.codes)
+            elif isinstance(command, Suspend) and not self._is_mirror:
+                # It often bears its quote's id, and must never pass for a repeat.
+                command = replace(command, id=token_hex(12))
             self._waiting[command.id].append((sent, place))
             self._venue.submit(self._login.trader, command)
-        return None not in sent.answers
+        return len(sent.answers) == len(commands)
 
-    def withdraws(self, answer: Answer, proposal: Proposal) -> bool:
-        """Whether this is the answer to the session's own withdrawal of that Proposal."""
+    def command_of(self, answer: Answer) -> Command | None:
         waiting = self._waiting.get(answer.command_id)
-        is_about_it = isinstance(answer, Accepted) and answer.order_id == proposal.id
-        return bool(is_about_it and waiting and type(waiting[0][0].commands[0]) is Withdraw)
+        return waiting[0][0].commands[waiting[0][1]] if waiting else None
 
-    def answer(self, answer: Answer) -> None:
+    def continues(self, answer: Answer) -> bool:
+        """Whether it is for a message that has some of its answers already."""
+        waiting = self._waiting.get(answer.command_id)
+        return bool(waiting and waiting[0][0].answers)
+
+    def answer(self, answer: Answer, is_late: bool) -> None:
         """One to a command that came another way is not this session's to give."""
         if waiting := self._waiting.get(answer.command_id):
             sent, place = waiting.popleft()
             if not waiting:
                 del self._waiting[answer.command_id]
-            self._note(sent, place, answer)
+            self._note(sent, place, replace(answer, command_id=sent.commands[place].id), is_late)
 
-    def _note(self, sent: _Sent, place: int, answer: Answer) -> None:
+    def _refusal(self, body: Fields, command: Command) -> Rejected | None:
+        if not self._limits.take(command):
+            most = self._limits.orders_per_s
+            reason = f"more than {most} orders a second: send it again shortly"
+            return Rejected(command.id, "Art. 21d", reason)
+        reason = contradiction(body, command, self._picture, self._states)
+        return Rejected(command.id, "Art. 21e", reason) if reason else None
+
+    def _note(self, sent: _Sent, place: int, answer: Answer, is_late: bool) -> None:
         sent.answers[place] = answer
-        if None not in sent.answers:
-            answers = [each for each in sent.answers if each is not None]
-            cited = self._cited(sent.commands[0], answer)
-            self._session.send(answer_message(sent.message, answers, cited))
+        command = sent.commands[place]
+        if len(sent.answers) == len(sent.commands):
+            answers = [each for _, each in sorted(sent.answers.items())]
+            state = self._state(command, answer)
+            self._session.send(answer_message(sent.message, answers, state, is_late))
+        if isinstance(answer, Accepted) and isinstance(command, Order):
+            self._states.name(command.id, answer.order_id)
 
-    def _cited(self, command: Command, answer: Answer) -> Proposal | None:
-        if not isinstance(command, Change | Withdraw):
-            return None
-        picture = self._picture
+    def _state(self, command: Command, answer: Answer) -> Fields:
+        states = self._states
+        if not isinstance(command, Apply | Propose | Change | Withdraw):
+            return {}
         if isinstance(answer, Accepted):
-            return picture.proposals.get(answer.order_id)
-        sent = (each for each in picture.proposals.values() if each.command_id == command.proposal)
-        return next(sent, None) or picture.proposal(command.proposal)
+            return states.of(answer.order_id)
+        if isinstance(command, Change | Withdraw):
+            return states.cited(command.proposal)
+        namesake = states.named(command.id)
+        return states.of(namesake) if namesake else {}

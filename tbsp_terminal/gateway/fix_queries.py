@@ -1,42 +1,51 @@
 """What a FIX session may ask about, and follow: orders, trades, securities and the phase."""
 
-from collections.abc import Awaitable, Callable, Iterable
+import asyncio
+from collections.abc import Callable, Coroutine, Iterable
 from datetime import timedelta
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import reference, reports, trades
 from tbsp_terminal.fix.answers import answer_fields
-from tbsp_terminal.fix.fields import NO_ORDER, NO_SIDE, NO_SYMBOL, Fields, security_of
+from tbsp_terminal.fix.fields import NO_SYMBOL, Fields, security_of
 from tbsp_terminal.fix.session import BusinessReject, Message, Session
 from tbsp_terminal.gateway.fix_feed import EVERY_SECURITY, SUBSCRIBE, UNSUBSCRIBE
+from tbsp_terminal.gateway.fix_states import OrderStates
+from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import (
     NEVER_ARRIVED,
-    Accepted,
     DayStarted,
     Delisted,
     ListingChanged,
     PhaseChanged,
     Rejected,
 )
-from tbsp_terminal.market.records import Proposal
 from tbsp_terminal.market.statement import MAX_DAYS
 from tbsp_terminal.market.views import OwnTrade, View
 from tbsp_terminal.venue.venue import Venue
 
 MAX_TRADES = 10_000  # in the answer to one request
+_TRADES_A_TURN = 50
 _UNKNOWN_ORDER = 5  # OrdRejReason
 _UNKNOWN_SECURITY = 2  # BusinessRejectReason
 
+Query = Coroutine[None, None, None]
+
 
 class Queries:
-    def __init__(self, session: Session, venue: Venue, picture: Picture) -> None:
+    def __init__(
+        self, session: Session, venue: Venue, picture: Picture, states: OrderStates, is_mirror: bool
+    ) -> None:
         self._session = session
         self._venue = venue
         self._picture = picture
+        self._states = states
+        self._is_mirror = is_mirror
+        self._reading_trades = asyncio.Lock()
         self._following: dict[str, str] = {}  # the request's id, by what it follows
         self._statuses: dict[str, str] = {}  # the same, by series
-        self.handlers: dict[str, Callable[[Fields], Awaitable[None] | None]] = {
+        self.handlers: dict[str, Callable[[Fields], Query | None]] = {
             "OrderStatusRequest": self._order_status,
             "OrderMassStatusRequest": self._mass_status,
             "TradeCaptureReportRequest": self._trades,
@@ -63,62 +72,70 @@ class Queries:
     async def _order_status(self, body: Fields) -> None:
         command_id = body["ClOrdID"]
         answer = await self._venue.answer_to(self._picture.login.trader, command_id)
-        report = {"OrderID": NO_ORDER, "Symbol": body["Symbol"], "Side": body["Side"]}
-        report |= {"OrdStatus": "8", "LeavesQty": 0, "CumQty": 0, "AvgPx": 0}
+        state: Fields = {"OrdStatus": "0"}
         if answer is None:
-            answer, report["OrdRejReason"] = Rejected(command_id, *NEVER_ARRIVED), _UNKNOWN_ORDER
-        elif isinstance(answer, Accepted):
-            report |= self._state_of(answer.order_id)
-        report |= {"ClOrdID": command_id, "OrdStatusReqID": body.get("OrdStatusReqID")}
-        report |= {"ExecID": "0", "ExecType": reports.STATUS, **answer_fields(answer)}
-        self._session.send(Message("ExecutionReport", report))
+            answer, state = Rejected(command_id, *NEVER_ARRIVED), {"OrdRejReason": _UNKNOWN_ORDER}
+        elif isinstance(answer, Rejected):
+            state = {}
+        elif answer.order_id:
+            if not self._is_mirror and not self._states.knows(answer.order_id):
+                await self._recall_earlier_days()
+            state = self._states.of(answer.order_id)
+        subject = {"Symbol": body["Symbol"], "Side": body["Side"]}
+        ids = {"ClOrdID": command_id, "OrdStatusReqID": body.get("OrdStatusReqID")}
+        self._tell([reports.status_message(subject, state, ids, answer_fields(answer))])
 
-    def _state_of(self, order_id: str) -> Fields:
-        picture = self._picture
-        if (proposal := picture.proposals.get(order_id)) and not proposal.is_double:
-            return reports.order_state(proposal)
-        waits = proposal is not None or order_id in picture.requests or not order_id
-        state = {"OrderID": order_id or NO_ORDER, "OrdStatus": "0" if waits else reports.EXPIRED}
-        fills = (
-            each for each in reversed(picture.trades.values()) if each.party.order_id == order_id
-        )
-        if not waits and (last := next(fills, None)):
-            state |= reports.party_state(last.party, last.contract.series, last.side)
-            state["OrdStatus"] = reports.EXPIRED if last.party.left else "2"
-        return state
+    async def _recall_earlier_days(self) -> None:
+        async with self._reading_trades:
+            while not self._states.has_earlier_days:
+                member, today = self._picture.member.code, self._picture.day
+                fills = await self._venue.trades(
+                    member, today - MAX_DAYS * ONE_DAY, today - ONE_DAY
+                )
+                if today == self._picture.day:
+                    self._states.add_earlier_days(fills)
 
     def _mass_status(self, body: Fields) -> None:
         """Double-side Proposals come first, so that the last ExecutionReport ends the answer."""
-        request_id, proposals = body["MassStatusReqID"], self._picture.proposals.values()
-        for quote in (each for each in proposals if each.is_double):
-            self._tell_proposal(quote, {"QuoteStatusReqID": request_id})
-        orders = [each for each in proposals if not each.is_double]
+        request_id, picture = body["MassStatusReqID"], self._picture
+        orders = []
+        for proposal in picture.proposals.values():
+            message = reports.proposal_message(proposal)
+            if proposal.is_double:
+                self._tell(
+                    [Message(message.type, {**message.body, "QuoteStatusReqID": request_id})]
+                )
+            else:
+                orders.append(message.body)
+        odd_lots = (each.request for each in picture.requests.values() if not each.incoming)
+        orders += map(reports.request_state, odd_lots)
         marks = {"MassStatusReqID": request_id, "TotNumReports": len(orders)}
-        for order in orders:
-            self._tell_proposal(order, {**marks, "LastRptRequested": order is orders[-1]})
-        if not orders:
-            none = {
-                "OrderID": NO_ORDER,
-                "ExecID": "0",
-                "ExecType": reports.STATUS,
-                "OrdStatus": "8",
-            }
-            none |= {"Symbol": NO_SYMBOL, "Side": NO_SIDE}
-            sizes = {"LeavesQty": 0, "CumQty": 0, "AvgPx": 0, "LastRptRequested": True}
-            self._tell([Message("ExecutionReport", {**none, **sizes, **marks})])
-
-    def _tell_proposal(self, proposal: Proposal, marks: Fields) -> None:
-        message = reports.proposal_message(proposal)
-        self._tell([Message(message.type, {**message.body, **marks})])
+        self._tell(
+            reports.status_message(order, marks, {"LastRptRequested": number >= len(orders)})
+            for number, order in enumerate(orders or [{}], 1)
+        )
 
     async def _trades(self, body: Fields) -> None:
+        async with self._reading_trades:  # so that the answers do not mingle
+            found = await self._find_trades(body)
+            for number, trade in enumerate(found, 1):
+                report = trades.capture_message(trade, body["TradeRequestID"])
+                marks = {"PreviouslyReported": True, "LastRptRequested": number == len(found)}
+                self._tell([Message(report.type, {**report.body, **marks})])
+                if not number % _TRADES_A_TURN:
+                    await asyncio.sleep(0)
+
+    async def _find_trades(self, body: Fields) -> list[OwnTrade]:
+        """Also acknowledges the request, and starts or ends the drop copy."""
         picture, request_id = self._picture, body["TradeRequestID"]
         days = [each["TradeDate"] for each in body.get("NoDates", ())] or [picture.day]
         first, last = min(days), max(days)
         too_long = last - first > timedelta(MAX_DAYS)
-        member = picture.member.code
-        stored = [] if too_long else await self._venue.trades(member, first, last)
-        found = [each for each in stored if each.contract.day != picture.day]
+        found: list[OwnTrade] = []
+        since = first
+        while not too_long and since <= (until := min(last, picture.day - ONE_DAY)):
+            found += await self._venue.trades(picture.member.code, since, until)
+            since = until + ONE_DAY  # a day may have ended meanwhile
         # Today's come from the picture, so that none falls between the answer and the drop copy.
         found += picture.trades.values() if first <= picture.day <= last else ()
         refused = too_long or len(found) > MAX_TRADES
@@ -133,11 +150,8 @@ class Queries:
             "Symbol": NO_SYMBOL,
             "Text": f"ask for at most {MAX_DAYS} days and {MAX_TRADES} trades" if refused else None,
         }
-        self._session.send(Message("TradeCaptureReportRequestAck", acknowledgement))
-        for trade in found:
-            report = trades.capture_message(trade, request_id)
-            marks = {"PreviouslyReported": True, "LastRptRequested": trade is found[-1]}
-            self._session.send(Message(report.type, {**report.body, **marks}))
+        self._tell([Message("TradeCaptureReportRequestAck", acknowledgement)])
+        return found
 
     def _security_list(self, body: Fields) -> None:
         if self._wants_snapshot("list", request_id := body["SecurityReqID"], body):

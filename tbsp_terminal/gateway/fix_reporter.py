@@ -3,17 +3,19 @@
 The venue gives a command's answer after its events. FIX acknowledges an order before its fills.
 """
 
-from collections import deque
-from collections.abc import Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import reference, reports, trades
 from tbsp_terminal.fix.session import Session, Store
 from tbsp_terminal.gateway.fix_orders import OrderEntry
-from tbsp_terminal.market.events import Answer, DayStarted, Lapsed, Notice
+from tbsp_terminal.gateway.fix_states import OrderStates
+from tbsp_terminal.market.commands import Accept, Refuse, Withdraw
+from tbsp_terminal.market.events import Accepted, Answer, DayStarted, Lapsed, Notice
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import Proposal, ProposalStatus
+from tbsp_terminal.market.records import Party, Proposal, ProposalStatus
 from tbsp_terminal.market.views import OwnRequest, OwnTrade, RequestGone, View
 
 
@@ -39,41 +41,55 @@ class Bookmark:
 
 
 class Reporter:
-    def __init__(self, session: Session, me: Trader, picture: Picture, orders: OrderEntry) -> None:
+    def __init__(
+        self,
+        session: Session,
+        me: Trader,
+        picture: Picture,
+        states: OrderStates,
+        orders: OrderEntry,
+    ) -> None:
         self._session = session
         self._me = me.name
         self._picture = picture
+        self._states = states
         self._orders = orders
         self._bookmark = Bookmark(session.store)
         self._unsent: deque[Answer] = deque()
-        self._answered: set[str] = set()  # in this batch
+        self._about: defaultdict[str, deque[Answer]] = defaultdict(deque)  # the same, by order id
         self._is_picture = False
 
     def begin(self, answers: Sequence[Answer], is_picture: bool) -> None:
         self._unsent = deque(answers)
-        self._answered = {answer.command_id for answer in answers}
+        self._about.clear()
+        for answer in answers:
+            if isinstance(answer, Accepted):
+                self._about[answer.order_id].append(answer)
         self._is_picture = is_picture
 
     def end(self) -> None:
         while self._unsent:
-            self._orders.answer(self._unsent.popleft())
+            self._answer_next(is_late=True)
 
     def report(self, view: View) -> None:
         """Called before the picture has the view."""
         send = self._session.send
         match view:
             case OwnTrade(party=party):
-                self._acknowledge(party.command_id)
+                self._acknowledge_terms(party, party.order_id)
                 self.fill(view)
             case Proposal() if not self._is_picture:
                 self._proposal(view)
             case Lapsed(applicant) if applicant.trader == self._me:
-                self._acknowledge(applicant.command_id)
+                self._acknowledge_terms(applicant, applicant.order_id)
                 send(reports.lapse_message(view))
             case OwnRequest(incoming=True):
                 send(reports.request_message(view), keep=False)
+            case OwnRequest(request):
+                self._acknowledge(request.id, lambda _: True)
             case RequestGone(request_id):
-                if (own := self._picture.requests.get(request_id)) and own.incoming:
+                own = self._picture.requests.get(request_id)
+                if own and own.incoming and not self._acknowledge_as(request_id, Accept, Refuse):
                     send(reports.request_gone_message(view), keep=False)
             case Notice() if not self._is_picture:
                 send(reference.news(view))
@@ -86,27 +102,44 @@ class Reporter:
         if self._bookmark.advance(trade) and trade.party.trader == self._me:
             self._session.send(trades.fill_message(trade))
 
-    def _acknowledge(self, command_id: str) -> None:
-        """Sends the answers up to and including that command's."""
-        if command_id in self._answered:
-            while any(answer.command_id == command_id for answer in self._unsent):
-                self._orders.answer(self._unsent.popleft())
+    def _answer_next(self, is_late: bool) -> None:
+        answer = self._unsent.popleft()
+        if isinstance(answer, Accepted):
+            self._about[answer.order_id].popleft()
+        self._orders.answer(answer, is_late)
+
+    def _acknowledge(self, order_id: str, is_cause: Callable[[Answer], bool]) -> bool:
+        """Sends the answers up to that of the command that caused an event, if it is unsent."""
+        cause = next(filter(is_cause, self._about.get(order_id, ())), None)
+        if cause is None:
+            return False
+        while self._unsent[0] is not cause:
+            self._answer_next(is_late=True)
+        self._answer_next(is_late=False)
+        while self._unsent and self._orders.continues(self._unsent[0]):  # the rest of a MassQuote
+            self._answer_next(is_late=False)
+        return True
+
+    def _acknowledge_terms(self, order: Party | Proposal, order_id: str) -> None:
+        if order.trader == self._me and self._states.named(order.command_id) != order_id:
+            self._acknowledge(order_id, lambda answer: answer.command_id == order.command_id)
+
+    def _acknowledge_as(self, order_id: str, *kinds: type) -> bool:
+        return self._acknowledge(order_id, lambda a: isinstance(self._orders.command_of(a), kinds))
 
     def _proposal(self, proposal: Proposal) -> None:
         """Only what the acknowledgements and fills have not already said."""
-        self._acknowledge(proposal.command_id)
+        self._acknowledge_terms(proposal, proposal.id)
+        withdrawn = proposal.status is ProposalStatus.WITHDRAWN
+        if withdrawn and self._acknowledge_as(proposal.id, Withdraw):
+            return
         before = self._picture.proposals.get(proposal.id)
         if self._me not in (proposal.trader, before and before.trader):
             return
-        if proposal.status is ProposalStatus.WITHDRAWN:
-            for answer in self._unsent:
-                if self._orders.withdraws(answer, proposal):
-                    self._acknowledge(answer.command_id)
-                    return
         was = before.status if before else ProposalStatus.LIVE
         moved = proposal.status is not was and proposal.status is not ProposalStatus.FILLED
         if moved or proposal.trader != self._me:
-            self._session.send(reports.proposal_message(proposal, is_news=True))
+            self._session.send(reports.change_message(proposal, before))
 
 
 def _mark(day: date, number: int) -> str:

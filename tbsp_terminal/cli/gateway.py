@@ -13,6 +13,7 @@ from tbsp_terminal.cli import gateway_annex_n, gateway_members, gateway_traders
 from tbsp_terminal.cli.gateway_common import Dir, command_line, group, in_a_loop, shell_words
 from tbsp_terminal.files.documents import read_document
 from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.fix.fields import DICTIONARY_PATH
 from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.console import open_console
 from tbsp_terminal.gateway.folder import Folder
@@ -110,6 +111,12 @@ async def list_securities(
                 listed = f"{counted(done, 'row')} before it took effect"
                 raise InputError(f"{file}: {security.series}: {error}; {listed}") from None
     print(f"Listed: {len(securities)}")
+
+
+@app.command()
+def dictionary() -> None:
+    """Print the FIX dictionary, in QuickFIX's XML format."""
+    print(DICTIONARY_PATH.read_text("utf-8"), end="")
 
 
 def _whereabouts(gateway: Gateway) -> Iterator[str]:

@@ -5,7 +5,6 @@ from collections import defaultdict
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.register import Register
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.annex_n import KEPT_REPORTS, BreakReport, Channel
 from tbsp_terminal.market.checks import check_right
@@ -20,9 +19,8 @@ _WORD = re.compile(r"[A-Za-z0-9_.-]{1,40}")
 
 
 class AnnexN:
-    def __init__(self, state: State, register: Register) -> None:
+    def __init__(self, state: State) -> None:
         self._state = state
-        self._register = register
         self._reports: defaultdict[str, dict[str, BreakReport]] = defaultdict(dict)  # by member
 
     def all_reports(self) -> list[BreakReport]:
@@ -90,7 +88,7 @@ class AnnexN:
         member = self._member(command.member)
         if not member.suspended:
             raise Rejection("Art. 36", f"{member.code} is not suspended: name a member that is")
-        self._register.set_member(replace(member, suspended=False))
+        self._state.set_member(replace(member, suspended=False))
         self._state.notify(f"{member.code} is reinstated, and may deal again", member.code)
         for report in list(self._reports[member.code].values()):
             if report.suspended_at and not report.reinstated_at:
@@ -108,7 +106,7 @@ class AnnexN:
         is_trusted = is_direct or report.confirmed_at is not None
         if report.asks_suspension and is_trusted and not report.suspended_at:
             report = replace(report, suspended_at=state.now)
-            self._register.set_member(replace(state.members[report.member], suspended=True))
+            self._state.set_member(replace(state.members[report.member], suspended=True))
             state.notify(
                 f"{report.member} is suspended at its own request, and its Proposals are removed"
                 " (Annex N)",

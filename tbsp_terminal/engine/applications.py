@@ -4,11 +4,16 @@ from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.matcher import Matcher
 from tbsp_terminal.engine.odd_lots import OddLots
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.market.checks import check_application, check_codes, check_name
+from tbsp_terminal.market.checks import (
+    APPLYING,
+    check_application,
+    check_codes,
+    check_name,
+    sizes_in,
+)
 from tbsp_terminal.market.commands import Apply
 from tbsp_terminal.market.events import Accepted, Lapsed
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.rules import Right
 
 
 class Applications:
@@ -20,21 +25,21 @@ class Applications:
     def apply(self, trader: Trader, command: Apply) -> Accepted:
         state = self._state
         member = state.members[trader.member]
-        state.check_may(member, Right.APPLY)
+        state.check_may(member, APPLYING[command.book])
         listing = state.listing(command.security)
         codes = check_codes(member, command.codes)
-        price = check_application(state.rules, listing, command.size, command.price)
+        price = check_application(state.rules, listing, command.size, command.price, command.book)
         if command.name:
             check_name(command.name)
         series = listing.security.series
-        is_odd_lot = command.size == state.rules.sizes[listing.security.currency].odd_lot
+        is_odd_lot = command.size == sizes_in(state.rules, listing.security, command.book).odd_lot
         if is_odd_lot:
-            self._odd_lots.check_has_room(member.code)
+            self._odd_lots.requests.check_has_room(member.code)
 
         order_id = state.new_id("R" if is_odd_lot else "A")
         order = WorkingOrder(order_id, series, trader, command.id, codes)
         entry = Entry(order, command.side, price, command.size)
-        if is_odd_lot and (resting := self._matcher.book(series).first_against(entry)):
+        if is_odd_lot and (resting := self._matcher.first_against(entry)):
             self._odd_lots.ask(entry, resting)
         else:
             halted = self._matcher.sweep(entry)

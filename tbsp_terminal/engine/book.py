@@ -1,12 +1,21 @@
 """One security's book: two queues in order of price, then time (Art. 25.2)."""
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from tbsp_terminal.market.events import Place, ProposalChanged
+from tbsp_terminal.market.events import Place, ProposalChanged, RequestOpened
 from tbsp_terminal.market.members import ShortCodes, Trader
-from tbsp_terminal.market.records import Leg, Party, Proposal, ProposalStatus, Side
+from tbsp_terminal.market.records import (
+    BookName,
+    Leg,
+    Party,
+    Proposal,
+    ProposalStatus,
+    RepoTerms,
+    Request,
+    Side,
+)
 from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import DEPTH_LEVELS, Depth, Level
@@ -16,11 +25,14 @@ class WorkingOrder:
     """A Proposal while it stands, or an Application while it trades."""
 
     __slots__ = (
+        "anonymous",
+        "book",
         "codes",
         "command_id",
         "entries",
         "id",
         "name",
+        "repo",
         "series",
         "show",
         "status",
@@ -28,13 +40,22 @@ class WorkingOrder:
     )
 
     def __init__(
-        self, order_id: str, series: str, trader: Trader, command_id: str, codes: ShortCodes
+        self,
+        order_id: str,
+        series: str,
+        trader: Trader,
+        command_id: str,
+        codes: ShortCodes,
+        book: BookName = BookName.CASH,
     ) -> None:
         self.id = order_id
         self.series = series
         self.trader = trader
         self.command_id = command_id
         self.codes = codes
+        self.book = book
+        self.repo: RepoTerms | None = None
+        self.anonymous = False
         self.name = ""
         self.show: int | None = None
         self.status = ProposalStatus.LIVE
@@ -54,6 +75,9 @@ class WorkingOrder:
             offer.leg() if offer else None,
             self.show,
             self.name,
+            self.book,
+            self.repo,
+            self.anonymous,
         )
         return ProposalChanged(
             proposal,
@@ -67,6 +91,7 @@ class WorkingOrder:
         trader = Trader(proposal.member, proposal.trader)
         order = cls(proposal.id, proposal.series, trader, proposal.command_id, proposal.codes)
         order.name, order.show, order.status = proposal.name, proposal.show, proposal.status
+        order.book, order.repo, order.anonymous = proposal.book, proposal.repo, proposal.anonymous
         for side, place in ((Side.BUY, event.bid_place), (Side.SELL, event.offer_place)):
             leg = proposal.leg(side)
             if leg and place:
@@ -89,6 +114,19 @@ class Entry:
         self.turnover = Decimal(0)
         self.rank = 0
         order.entries[side] = self
+
+    @classmethod
+    def of(cls, party: Party, request: Request, side: Side) -> "Entry":
+        """A party's order, as a request recorded it."""
+        trader = Trader(party.member, party.trader)
+        order = WorkingOrder(party.order_id, request.series, trader, party.command_id, party.codes)
+        entry = cls(order, side, request.price, party.left)
+        entry.filled, entry.turnover = party.filled, party.average_price * party.filled
+        return entry
+
+    @classmethod
+    def of_applicant(cls, opened: RequestOpened) -> "Entry":
+        return cls.of(opened.applicant, opened.request, opened.request.side)
 
     @property
     def shown(self) -> int:
@@ -143,13 +181,15 @@ class Queue:
                 return
             yield entry
 
-    def levels(self) -> tuple[Level, ...]:
+    def levels(
+        self, most: int = DEPTH_LEVELS, shows: Callable[[Entry], bool] | None = None
+    ) -> tuple[Level, ...]:
         levels: list[Level] = []
-        for _, _, entry in self._places:
+        for entry in filter(shows, self):
             if levels and levels[-1].price == entry.price:
                 level = levels[-1]
                 levels[-1] = Level(level.price, level.size + entry.shown, level.proposals + 1)
-            elif len(levels) == DEPTH_LEVELS:
+            elif len(levels) == most:
                 break
             else:
                 levels.append(Level(entry.price, entry.shown, 1))
@@ -176,5 +216,7 @@ class Book:
         bid = next(iter(self.queues[Side.BUY]), None)
         return bid is not None and any(self.queues[Side.SELL].within(bid.price))
 
-    def depth(self) -> Depth:
-        return Depth(self.series, self.queues[Side.BUY].levels(), self.queues[Side.SELL].levels())
+    def depth(self, most: int = DEPTH_LEVELS) -> Depth:
+        return Depth(
+            self.series, self.queues[Side.BUY].levels(most), self.queues[Side.SELL].levels(most)
+        )

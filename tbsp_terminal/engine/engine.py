@@ -1,28 +1,43 @@
 """The engine's front: commands and time go in, events come out."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
 from tbsp_terminal.engine.annex_n import AnnexN
 from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.institutional import InstitutionalMatcher
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.mid_price import DARK_PREFIX, MidPrice
+from tbsp_terminal.engine.negotiations import Negotiations
 from tbsp_terminal.engine.odd_lots import OddLots
+from tbsp_terminal.engine.proposal_book import ProposalBook
 from tbsp_terminal.engine.proposals import Proposals
+from tbsp_terminal.engine.publication import Publication
 from tbsp_terminal.engine.register import Register
+from tbsp_terminal.engine.repo.applications import RepoApplications
+from tbsp_terminal.engine.repo.book import RepoBook
+from tbsp_terminal.engine.repo.contracts import RepoContracts
+from tbsp_terminal.engine.repo.prices import RepoPrices
+from tbsp_terminal.engine.requests import Requests
 from tbsp_terminal.engine.state import State
+from tbsp_terminal.engine.statistics import Tapes
 from tbsp_terminal.engine.timetable import Timetable
 from tbsp_terminal.engine.trades import Trades
+from tbsp_terminal.engine.upkeep import Upkeep
 from tbsp_terminal.market import commands, events
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Event, Rejected
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.records import BookName, ProposalStatus
 from tbsp_terminal.market.rules import Phase, Rules
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Depth, Statistics
+
+Handler = Callable[[Trader, Any], Accepted]
 
 
 class Engine:
@@ -31,28 +46,53 @@ class Engine:
     def __init__(self, rules: Rules, now: datetime, history: Iterable[Event] = ()) -> None:
         """An empty market at `now`, or the one that `history` left at that time."""
         self.state = state = State(rules, now)
-        self._trades = Trades(state)
-        self._breakers = Breakers(state)
-        self._matcher = Matcher(state, self._trades, self._breakers)
-        self._odd_lots = OddLots(state, self._matcher)
-        self._register = Register(state, self._matcher, self._odd_lots)
-        self._annex_n = AnnexN(state, self._register)
-        self._timetable = Timetable(state, self._start_day, self._start_phase)
-        self._breakers.on_reopen.append(self._matcher.uncross)
-        proposals = Proposals(state, self._matcher)
-        self._handlers: dict[type[Command], Callable[[Trader, Any], Accepted]] = {
-            commands.Quote: proposals.quote,
-            commands.Propose: proposals.propose,
-            commands.Change: proposals.change,
-            commands.Withdraw: proposals.withdraw,
-            commands.Suspend: proposals.suspend,
-            commands.Resume: proposals.resume,
-            commands.Apply: Applications(state, self._matcher, self._odd_lots).apply,
-            commands.Accept: self._odd_lots.accept,
-            commands.Refuse: self._odd_lots.refuse,
-            commands.Admit: self._register.admit,
-            commands.ListSecurity: self._register.list_security,
-            commands.Announce: self._register.announce,
+        self._holdings = holdings = Holdings(state)
+        self._trades = trades = Trades(state)
+        self._tapes = Tapes(state, trades)
+        self._breakers = breakers = Breakers(state)
+        cash = Matcher(state, holdings, trades, breakers)
+        institutional = InstitutionalMatcher(state, holdings, trades, breakers)
+        self._matchers = (cash, institutional)
+        mid = MidPrice(state, holdings, cash, trades, breakers)
+        self._repo_prices = RepoPrices(state, cash, trades)
+        contracts = RepoContracts(state, trades, self._repo_prices)
+        repo_book = RepoBook(state, holdings, contracts)
+        proposals = {each.name: Proposals(state, holdings, each) for each in self._matchers}
+        self._books: dict[BookName, ProposalBook] = {**proposals}
+        self._books |= {BookName.MID: mid, BookName.REPO: repo_book}
+        self._upkeep = upkeep = Upkeep(state, holdings, self._books)
+        self._requests = requests = Requests(state)
+        odd_lots = OddLots(state, holdings, cash, requests)
+        applications = {each.name: Applications(state, each, odd_lots) for each in self._matchers}
+        self._register = register = Register(state, self._matchers)
+        self._annex_n = AnnexN(state)
+        self.prices = Publication(state, cash, institutional, self._tapes, repo_book, contracts)
+        Timetable(state, register.start_day, self._start_phase)
+
+        self._handlers: dict[type[Command], Handler] = {
+            commands.Quote: lambda by, order: proposals[_lit(order.book)].quote(by, order),
+            commands.Propose: lambda by, order: proposals[_lit(order.book)].propose(by, order),
+            commands.Apply: lambda by, order: applications[_lit(order.book)].apply(by, order),
+            commands.Change: upkeep.change,
+            commands.Withdraw: upkeep.withdraw,
+            commands.Suspend: upkeep.suspend,
+            commands.Resume: upkeep.resume,
+            commands.Accept: requests.accept,
+            commands.Refuse: requests.refuse,
+            commands.MidOrder: mid.order,
+            commands.ProposeRepo: repo_book.propose,
+            commands.TakeRepo: RepoApplications(
+                state, holdings, repo_book, contracts, requests
+            ).take,
+            commands.Allocate: contracts.allocate,
+            commands.Negotiate: Negotiations(
+                state, requests, trades, cash, repo_book, contracts
+            ).negotiate,
+            commands.Exclude: institutional.exclude,
+            commands.OutsidePrice: self._repo_prices.outside_price,
+            commands.Admit: register.admit,
+            commands.ListSecurity: register.list_security,
+            commands.Announce: register.announce,
             commands.ReportBreak: self._annex_n.report,
             commands.ConfirmBreak: self._annex_n.confirm,
             commands.IssueStatement: self._annex_n.issue_statement,
@@ -75,70 +115,61 @@ class Engine:
                 raise Rejection(
                     "Art. 3", f"{quoted(trader.member)} is no member: ask for admission"
                 )
-            state.events.append(self._handlers[type(command)](trader, command))
+            accepted = self._handlers[type(command)](trader, command)
         except Rejection as rejection:
             state.events.append(Rejected(command.id, rejection.rule, rejection.reason))
+        else:
+            state.end_step()
+            state.events.append(accepted)
         return self._take_events()
 
     def snapshot(self) -> list[Event]:
         """The shortest history that leads to the present state."""
-        state = self.state
+        state, trades = self.state, self._trades
         return [
             events.DayStarted(state.day, state.settlement_date),
             events.PhaseChanged(state.now, state.phase),
             events.Numbered(state.last_order),
             *map(events.MemberChanged, state.members.values()),
             *map(events.ListingChanged, state.listings.values()),
-            *(order.changed() for order in self._matcher.all_proposals()),
-            *map(events.Traded, self._trades.today),
-            *self._odd_lots.waiting.values(),
+            *self._repo_prices.snapshot(),
+            *(order.changed() for order in self._holdings.everyones()),
+            *map(events.Traded, (*trades.open_repos.values(), *trades.today)),
+            *self._requests.waiting.values(),
             *map(events.BreakReported, self._annex_n.all_reports()),
         ]
 
     def depth(self, series: str) -> Depth:
-        """Empty in the pre-market, when makers see only their own Proposals (Art. 21.4)."""
-        if not self.state.phase.is_trading:
-            return Depth(series)
-        return self._matcher.book(series).depth()
+        return self.prices.depth(series)
 
     def statistics(self, series: str) -> Statistics:
-        return self._trades.tapes.statistics(series)
-
-    def take_prices(self) -> Iterator[Depth | Statistics]:
-        """The depth and statistics that may have changed since the last call."""
-        listed = self.state.listings.keys()
-        yield from map(self.depth, sorted(self._matcher.moved & listed))
-        yield from map(self.statistics, sorted(self._trades.tapes.moved & listed))
-        self._matcher.moved.clear()
-        self._trades.tapes.moved.clear()
+        return self._tapes.statistics(series)
 
     def _take_events(self) -> list[Event]:
         taken, self.state.events = self.state.events, []
         return taken
 
-    def _start_day(self) -> None:
-        self._trades.start_day()
-        self._register.start_day()
-
     def _start_phase(self) -> None:
-        self._matcher.moved.update(self.state.listings)
         if self.state.phase is Phase.CLOSED:
-            for order in self._matcher.all_proposals():
-                self._matcher.take_out(order, ProposalStatus.LAPSED)
-        for series in self.state.listings:
-            self._matcher.uncross(series)
+            self._upkeep.take_out(self._holdings.everyones(), ProposalStatus.LAPSED)
+        for matcher in self._matchers:
+            for series in self.state.listings:
+                matcher.note_move(series)
+                matcher.uncross(series)
 
     def _restore(self, event: Event) -> None:
         state = self.state
         match event:
-            case events.ProposalChanged():
-                self._matcher.restore(event)
-            case events.Accepted(order_id=order_id) if order_id:
+            case events.ProposalChanged(proposal):
+                self._books[proposal.book].restore(event)
+            case events.Accepted(order_id=order_id) if order_id[:1] not in ("", DARK_PREFIX):
                 state.last_order = max(state.last_order, int(order_id[1:]))
-            case events.Traded(trade):
-                self._trades.restore(trade)
+            case events.Traded() | events.TradeAmended():
+                self._trades.restore(event)
             case events.RequestOpened() | events.RequestClosed():
-                self._odd_lots.restore(event)
+                self._requests.restore(event)
+            case events.RepoPriced() | events.PriceNoted():
+                self._repo_prices.restore(event)
             case events.ListingChanged(listing):
                 state.listings[listing.security.series] = listing
                 self._breakers.restore(listing)
@@ -148,10 +179,15 @@ class Engine:
                 state.members[member.code] = member
             case events.PhaseChanged(phase=phase):
                 state.phase = phase
-            case events.DayStarted(day, settlement_date):
-                state.day, state.settlement_date = day, settlement_date
-                self._trades.start_day()
+            case events.DayStarted():
+                state.start_day(event)
             case events.BreakReported(report):
                 self._annex_n.restore(report)
             case events.Numbered(last_order):
                 state.last_order = last_order
+
+
+def _lit(book: BookName) -> BookName:
+    if book not in (BookName.CASH, BookName.INSTITUTIONAL):
+        raise Rejection("Art. 9", f"the {book} book takes no such order: use its own command")
+    return book

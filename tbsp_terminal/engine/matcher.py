@@ -1,29 +1,34 @@
 """Keeps the cash books and matches orders in them (Art. 24, 25). Its callers check the orders."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from tbsp_terminal.engine.book import Book, Entry, WorkingOrder
 from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market.events import ProposalChanged
-from tbsp_terminal.market.records import ProposalStatus, Side
+from tbsp_terminal.market.records import BookName, Kind, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Status
 
 
 class Matcher:
-    def __init__(self, state: State, trades: Trades, breakers: Breakers) -> None:
+    name = BookName.CASH
+
+    def __init__(
+        self, state: State, holdings: Holdings, trades: Trades, breakers: Breakers
+    ) -> None:
         self._state = state
+        self._holdings = holdings
         self._trades = trades
         self._breakers = breakers
         self._books: dict[str, Book] = {}
         self._last_rank = 0
-        self.proposals: defaultdict[str, dict[str, WorkingOrder]] = defaultdict(dict)  # by member
-        self.quotes: dict[tuple[str, str], WorkingOrder] = {}  # by member and series
-        self.moved: set[str] = set()  # series whose depth may have changed
-        self.on_change: list[Callable[[WorkingOrder], None]] = []
+        self._kind = Kind(self.name)
+        self.moved: set[str] = set()  # series whose depth may have changed since it was published
+        self.touched: dict[str, None] = {}  # the same, since the last step
+        breakers.on_reopen.append(self.uncross)
 
     def book(self, series: str) -> Book:
         if series not in self._books:
@@ -33,10 +38,12 @@ class Matcher:
     def forget(self, series: str) -> None:
         self._books.pop(series, None)
 
-    def all_proposals(self) -> list[WorkingOrder]:
-        """Oldest first."""
-        orders = [order for own in self.proposals.values() for order in own.values()]
-        return sorted(orders, key=lambda order: int(order.id[1:]))
+    def note_move(self, series: str) -> None:
+        self.moved.add(series)
+        self.touched[series] = None
+
+    def first_against(self, entry: Entry) -> Entry | None:
+        return self.book(entry.order.series).first_against(entry)
 
     def enter(self, order: WorkingOrder) -> None:
         """Trade whichever sides of a Proposal are in no queue, and queue what remains of them."""
@@ -52,8 +59,7 @@ class Matcher:
 
     def sweep(self, incoming: Entry) -> bool:
         """Trade `incoming` up to its price. Says whether a circuit breaker cut it short."""
-        book = self.book(incoming.order.series)
-        while incoming.left and (resting := book.first_against(incoming)):
+        while incoming.left and (resting := self.first_against(incoming)):
             if self.fill(incoming, resting):
                 return True
         return False
@@ -64,7 +70,7 @@ class Matcher:
         had_hidden_size = resting.left > resting.shown
         incoming.fill(size, price)
         resting.fill(size, price)
-        self._trades.conclude(incoming, resting, size)
+        self._trades.conclude(self._kind, incoming, resting, size, price)
         if not resting.left:
             self.dequeue(resting)
         elif had_hidden_size:  # topped up, and so sent to the back (Art. 24.4)
@@ -92,23 +98,20 @@ class Matcher:
             entry.rank = 0
 
     def publish(self, order: WorkingOrder) -> None:
-        if not any(entry.left for entry in order.entries.values()):
-            order.status = ProposalStatus.FILLED
-        self._file(order)
-        self._state.events.append(order.changed())
-        for listener in self.on_change:
-            listener(order)
+        self.note_move(order.series)
+        self._holdings.publish(order)
 
     def restore(self, event: ProposalChanged) -> None:
         order = WorkingOrder.restored(event)
-        if earlier := self.proposals[order.trader.member].get(order.id):
+        if earlier := self._holdings.of[order.trader.member].get(order.id):
             for entry in earlier.entries.values():
                 self.dequeue(entry)
         for entry in order.entries.values():
             if entry.rank:
                 self.book(order.series).queues[entry.side].add(entry)
                 self._last_rank = max(self._last_rank, entry.rank)
-        self._file(order)
+        self.note_move(order.series)
+        self._holdings.file(order)
 
     def _matches_proposals(self, series: str) -> bool:
         state = self._state
@@ -138,16 +141,3 @@ class Matcher:
         self._last_rank += 1
         entry.rank = self._last_rank
         self.book(entry.order.series).queues[entry.side].add(entry)
-
-    def _file(self, order: WorkingOrder) -> None:
-        member = order.trader.member
-        is_double = len(order.entries) == 2
-        self.moved.add(order.series)
-        if order.status.is_final:
-            self.proposals[member].pop(order.id, None)
-            if is_double:
-                self.quotes.pop((member, order.series), None)
-        else:
-            self.proposals[member][order.id] = order
-            if is_double:
-                self.quotes[member, order.series] = order

@@ -1,36 +1,33 @@
 """The operator's lists of members and securities (Art. 18, 19, 31.4)."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from msgspec.structs import replace
 
 from tbsp_terminal.engine.matcher import Matcher
-from tbsp_terminal.engine.odd_lots import OddLots
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import check_right
 from tbsp_terminal.market.commands import Admit, Announce, ListSecurity
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.events import Accepted, Delisted, MemberChanged
+from tbsp_terminal.market.events import Accepted, Delisted
 from tbsp_terminal.market.listable import flaw_in
 from tbsp_terminal.market.members import (
     CLEARING_HOUSE,
     MEMBER_CODE,
     OPERATOR,
-    Member,
     Role,
     Trader,
 )
-from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Listing, Security, Status
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
 
 
 class Register:
-    def __init__(self, state: State, matcher: Matcher, odd_lots: OddLots) -> None:
+    def __init__(self, state: State, matchers: Sequence[Matcher]) -> None:
         self._state = state
-        self._matcher = matcher
-        self._odd_lots = odd_lots
+        self._matchers = matchers
 
     def admit(self, trader: Trader, command: Admit) -> Accepted:
         self._check_is_operator(trader)
@@ -42,18 +39,8 @@ class Register:
                 f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
                 " give a member's role and a code of up to 16 capitals and digits",
             )
-        self.set_member(member)
+        self._state.set_member(member)
         return Accepted(command.id)
-
-    def set_member(self, member: Member) -> None:
-        """Its orders go with its right to send them."""
-        self._state.members[member.code] = member
-        self._state.events.append(MemberChanged(member))
-        if not self._may(member, Right.PROPOSE):
-            for order in list(self._matcher.proposals[member.code].values()):
-                self._matcher.take_out(order, ProposalStatus.WITHDRAWN)
-        if not self._may(member, Right.APPLY):
-            self._odd_lots.lapse_from(member.code, "the member may no longer deal")
 
     def list_security(self, trader: Trader, command: ListSecurity) -> Accepted:
         self._check_is_operator(trader)
@@ -80,7 +67,9 @@ class Register:
         if present and present.halted_until and listing.status is Status.TRADING:
             listing = replace(listing, status=Status.HALTED, halted_until=present.halted_until)
         state.set_listing(listing)
-        self._matcher.uncross(security.series)
+        for matcher in self._matchers:
+            matcher.note_move(security.series)
+            matcher.uncross(security.series)
         return Accepted(command.id)
 
     def announce(self, trader: Trader, command: Announce) -> Accepted:
@@ -102,7 +91,8 @@ class Register:
 
     def delist(self, series: str) -> None:
         del self._state.listings[series]
-        self._matcher.forget(series)
+        for matcher in self._matchers:
+            matcher.forget(series)
 
     def _status(self, security: Security, day: date) -> Status:
         if day > self._state.rules.last_trading_day(security):
@@ -111,10 +101,3 @@ class Register:
 
     def _check_is_operator(self, trader: Trader) -> None:
         check_right(self._state.rules, self._state.members[trader.member], Right.SUPERVISE)
-
-    def _may(self, member: Member, right: Right) -> bool:
-        try:
-            check_right(self._state.rules, member, right)
-        except Rejection:
-            return False
-        return True

@@ -7,8 +7,9 @@ from heapq import heappop, heappush
 
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.checks import check_hours, check_right
-from tbsp_terminal.market.events import Event, ListingChanged, Notice
+from tbsp_terminal.market.events import DayStarted, Event, ListingChanged, MemberChanged, Notice
 from tbsp_terminal.market.members import OPERATOR, Member
+from tbsp_terminal.market.records import GC
 from tbsp_terminal.market.rules import Phase, Right, Rules
 from tbsp_terminal.market.securities import Listing, find
 
@@ -17,9 +18,13 @@ class Timer(IntEnum):
     """Timers that fall due together fire in this order, so that the close comes first."""
 
     TIMETABLE = 0
-    HALT = 1
-    REQUEST = 2
-    STATISTICS = 3
+    CUT_OFF = 1
+    HALT = 2
+    REPO_PRICE = 3
+    REQUEST = 4
+    MID_PRICE = 5
+    ALLOCATION = 6
+    STATISTICS = 7
 
 
 class State:
@@ -34,6 +39,9 @@ class State:
         self.last_order = 0
         self.events: list[Event] = []
         self.on_timer: dict[Timer, Callable[[str], None]] = {}
+        self.on_day: list[Callable[[], None]] = []  # also as a day is restored
+        self.on_member: list[Callable[[Member], None]] = []
+        self.after_each_step: list[Callable[[], None]] = []  # each command and each timer
         self._timers: list[tuple[datetime, Timer, str]] = []
 
     def set_timer(self, due: datetime, timer: Timer, subject: str = "") -> None:
@@ -49,7 +57,23 @@ class State:
             due, timer, subject = heappop(self._timers)
             self.now = max(self.now, due)
             self.on_timer[timer](subject)
+            self.end_step()
         self.now = max(self.now, now)
+
+    def end_step(self) -> None:
+        for listener in self.after_each_step:
+            listener()
+
+    def start_day(self, event: DayStarted) -> None:
+        self.day, self.settlement_date = event.day, event.settlement_date
+        for listener in self.on_day:
+            listener()
+
+    def set_member(self, member: Member) -> None:
+        self.members[member.code] = member
+        self.events.append(MemberChanged(member))
+        for listener in self.on_member:
+            listener(member)
 
     def new_id(self, prefix: str) -> str:
         self.last_order += 1
@@ -60,6 +84,10 @@ class State:
             return listing
         return self.listings[find(code, (each.security for each in self.listings.values())).series]
 
+    def collateral(self, code: str) -> Listing | None:
+        """None for the GC basket."""
+        return None if code.upper() == GC else self.listing(code)
+
     def set_listing(self, listing: Listing) -> None:
         self.listings[listing.security.series] = listing
         self.events.append(ListingChanged(listing))
@@ -69,4 +97,4 @@ class State:
 
     def check_may(self, member: Member, right: Right) -> None:
         check_right(self.rules, member, right)
-        check_hours(self.rules, self.day, self.phase, right)
+        check_hours(self.rules, self.now, self.phase, right)

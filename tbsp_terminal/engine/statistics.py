@@ -5,7 +5,8 @@ from datetime import timedelta
 from decimal import Decimal
 
 from tbsp_terminal.engine.state import State, Timer
-from tbsp_terminal.market.records import Contract
+from tbsp_terminal.engine.trades import Trades
+from tbsp_terminal.market.records import BookName, Kind, Trade
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import RECENT_TRADES, Print, Statistics, Summary
 
@@ -16,9 +17,13 @@ class _Tally:
     def __init__(self) -> None:
         self._volumes: defaultdict[Decimal, int] = defaultdict(int)
         self._trades = 0
+        self._negotiated = 0  # volume
 
     def count(self, trade: Print, sign: int) -> None:
         self._trades += sign
+        if trade.kind is Kind.NEGOTIATED:
+            self._negotiated += sign * trade.size
+            return
         self._volumes[trade.price] += sign * trade.size
         if not self._volumes[trade.price]:
             del self._volumes[trade.price]
@@ -26,10 +31,12 @@ class _Tally:
     def summary(self) -> Summary | None:
         if not self._trades:
             return None
-        volume = sum(self._volumes.values())
+        if not (volume := sum(self._volumes.values())):
+            return Summary(None, None, None, self._negotiated, self._trades)
         turnover = sum((price * size for price, size in self._volumes.items()), Decimal(0))
         average = rounded(turnover / volume, 4)
-        return Summary(min(self._volumes), max(self._volumes), average, volume, self._trades)
+        low, high = min(self._volumes), max(self._volumes)
+        return Summary(low, high, average, volume + self._negotiated, self._trades)
 
 
 class _Tape:
@@ -41,39 +48,54 @@ class _Tape:
 
 
 class Tapes:
-    def __init__(self, state: State) -> None:
+    """The institutional segment has its own. Every other outright trade is on the cash tape."""
+
+    def __init__(self, state: State, trades: Trades) -> None:
         self._state = state
         self._window = timedelta(seconds=state.rules.statistics_window_s)
-        self._tapes: defaultdict[str, _Tape] = defaultdict(_Tape)
-        self.moved: set[str] = set()  # series whose statistics have changed
+        self._tapes: defaultdict[tuple[BookName, str], _Tape] = defaultdict(_Tape)
+        self.moved: dict[BookName, set[str]] = {BookName.CASH: set(), BookName.INSTITUTIONAL: set()}
         state.on_timer[Timer.STATISTICS] = self._age
+        state.on_day.append(self._clear)
+        trades.on_trade.append(self._add)
 
-    def add(self, contract: Contract) -> None:
-        trade = Print(contract.at, contract.price, contract.nominal, contract.aggressor)
-        tape = self._tapes[contract.series]
+    def statistics(self, series: str, book: BookName = BookName.CASH) -> Statistics:
+        if (tape := self._tapes.get((book, series))) is None:
+            return Statistics(series, book=book)
+        return Statistics(
+            series, tuple(tape.latest), tape.day.summary(), tape.recent.summary(), book
+        )
+
+    def _add(self, trade: Trade) -> None:
+        contract = trade.contract
+        if contract.kind is Kind.REPO:
+            return
+        book = BookName.INSTITUTIONAL if contract.kind is Kind.INSTITUTIONAL else BookName.CASH
+        sale = Print(
+            contract.at, contract.price, contract.nominal, contract.aggressor, contract.kind
+        )
+        tape = self._tapes[book, contract.series]
         if not tape.window:
-            self._state.set_timer(trade.at + self._window, Timer.STATISTICS, contract.series)
-        tape.latest.appendleft(trade)
-        tape.window.append(trade)
-        tape.day.count(trade, 1)
-        tape.recent.count(trade, 1)
-        self.moved.add(contract.series)
+            self._state.set_timer(sale.at + self._window, Timer.STATISTICS, contract.series)
+        tape.latest.appendleft(sale)
+        tape.window.append(sale)
+        tape.day.count(sale, 1)
+        tape.recent.count(sale, 1)
+        self.moved[book].add(contract.series)
 
-    def clear(self) -> None:
-        self.moved.update(self._tapes)
+    def _clear(self) -> None:
+        for book, series in self._tapes:
+            self.moved[book].add(series)
         self._tapes.clear()
 
-    def statistics(self, series: str) -> Statistics:
-        if (tape := self._tapes.get(series)) is None:
-            return Statistics(series)
-        return Statistics(series, tuple(tape.latest), tape.day.summary(), tape.recent.summary())
-
     def _age(self, series: str) -> None:
-        tape, oldest = self._tapes.get(series), self._state.now - self._window
-        if tape is None or not tape.window or tape.window[0].at > oldest:
-            return
-        while tape.window and tape.window[0].at <= oldest:
-            tape.recent.count(tape.window.popleft(), -1)
-        if tape.window:
-            self._state.set_timer(tape.window[0].at + self._window, Timer.STATISTICS, series)
-        self.moved.add(series)
+        oldest = self._state.now - self._window
+        for book, moved in self.moved.items():
+            tape = self._tapes.get((book, series))
+            if tape is None or not tape.window or tape.window[0].at > oldest:
+                continue
+            while tape.window and tape.window[0].at <= oldest:
+                tape.recent.count(tape.window.popleft(), -1)
+            if tape.window:
+                self._state.set_timer(tape.window[0].at + self._window, Timer.STATISTICS, series)
+            moved.add(series)

@@ -22,8 +22,8 @@ class Timetable:
     def _turn(self, _: str) -> None:
         state = self._state
         if (day := day_of(state.now)) != state.day:
-            state.day, state.settlement_date = day, state.rules.settlement_date(day)
-            state.events.append(DayStarted(day, state.settlement_date))
+            state.events.append(started := DayStarted(day, state.rules.settlement_date(day)))
+            state.start_day(started)
             self._on_day()
         phase, ends = self._phase_now()
         state.set_timer(ends, Timer.TIMETABLE)

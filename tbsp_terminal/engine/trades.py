@@ -1,10 +1,15 @@
-"""Registering the day's trades (Art. 27)."""
+"""Registering trades (Art. 27): today's, and the repos that are still open."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
 
 from tbsp_terminal.engine.book import Entry
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.engine.statistics import Tapes
-from tbsp_terminal.market.events import Traded
-from tbsp_terminal.market.records import Contract, Side, Trade
+from tbsp_terminal.market.events import TradeAmended, Traded
+from tbsp_terminal.market.records import Contract, Kind, Side, Trade
 from tbsp_terminal.market.valuation import quoted_yield, valuation
 
 
@@ -12,17 +17,37 @@ class Trades:
     def __init__(self, state: State) -> None:
         self._state = state
         self.today: list[Trade] = []
-        self.tapes = Tapes(state)
+        self.open_repos: dict[str, Trade] = {}  # of earlier days, by id
+        self.on_trade: list[Callable[[Trade], None]] = []  # also as one is restored
+        state.on_day.append(self._start_day)
 
-    def conclude(self, incoming: Entry, resting: Entry, size: int) -> None:
-        state, price = self._state, resting.price
+    @property
+    def next_number(self) -> int:
+        return len(self.today) + 1
+
+    def find(self, number_or_id: str) -> Trade | None:
+        day, _, number = number_or_id.rpartition("-")
+        if day not in ("", f"{self._state.day:%Y%m%d}"):
+            return self.open_repos.get(number_or_id)
+        is_number = number.isascii() and number.isdigit() and len(number) < 12
+        return (
+            self.today[int(number) - 1]
+            if is_number and 0 < int(number) <= len(self.today)
+            else None
+        )
+
+    def conclude(
+        self, kind: Kind, incoming: Entry, resting: Entry, size: int, price: Decimal
+    ) -> None:
+        """An outright sale."""
+        state = self._state
         security = state.listings[resting.order.series].security
         value = valuation(security, state.settlement_date, state.rules)
         contract = Contract(
             day=state.day,
-            number=len(self.today) + 1,
+            number=self.next_number,
             at=state.now,
-            kind="cash",
+            kind=kind,
             series=security.series,
             isin=security.isin,
             currency=security.currency,
@@ -35,15 +60,32 @@ class Trades:
             aggressor=incoming.side,
         )
         buyer, seller = (incoming, resting) if incoming.side is Side.BUY else (resting, incoming)
-        # The operator, not the clearing house, clears bills (Annex I Art. 2.2).
-        trade = Trade(contract, buyer.party(), seller.party(), novated=not security.is_bill)
-        self.restore(trade)
-        state.events.append(Traded(trade))
+        # The operator clears bills, and a negotiated trade is not novated (Annex I Art. 2.2, 3).
+        novated = not security.is_bill and kind is not Kind.NEGOTIATED
+        self.record(Trade(contract, buyer.party(), seller.party(), novated))
 
-    def restore(self, trade: Trade) -> None:
-        self.today.append(trade)
-        self.tapes.add(trade.contract)
+    def record(self, trade: Trade) -> None:
+        self._state.events.append(event := Traded(trade))
+        self.restore(event)
 
-    def start_day(self) -> None:
+    def amend(self, trade: Trade, **changes: Any) -> None:
+        contract = replace(trade.contract, revision=trade.contract.revision + 1, **changes)
+        self._state.events.append(event := TradeAmended(replace(trade, contract=contract)))
+        self.restore(event)
+
+    def restore(self, event: Traded | TradeAmended) -> None:
+        trade, contract = event.trade, event.trade.contract
+        if contract.day != self._state.day:
+            self.open_repos[contract.id] = trade
+        else:
+            self.today[contract.number - 1 : contract.number] = [trade]
+        if isinstance(event, Traded):
+            for listener in self.on_trade:
+                listener(trade)
+
+    def _start_day(self) -> None:
+        known, day = (*self.open_repos.values(), *self.today), self._state.day
+        self.open_repos = {
+            each.contract.id: each for each in known if each.contract.is_open_on(day)
+        }
         self.today = []
-        self.tapes.clear()

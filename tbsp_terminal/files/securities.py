@@ -66,6 +66,7 @@ def _security(row: Row) -> Security:
         liquid=row.optional("liquid", read_flag) or False,
         reference_price=row.optional("reference_price", read_decimal),
         reference_date=row.optional("reference_date", read_date),
+        issue_price=row.optional("issue_price", read_decimal),
         illustrative=row.optional("illustrative", _read_words) or (),
         inferred=row.optional("inferred", _read_words) or (),
     )

@@ -1,13 +1,13 @@
 """The checks of an order that need no book. The engine enforces them; a ticket previews them."""
 
 import re
-from datetime import date
+from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.calendar import clock_text, day_of, moment
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Member, Segment, ShortCodes
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.rules import Phase, Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, Status
 from tbsp_terminal.market.text import quoted
@@ -16,46 +16,96 @@ from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE, MILLION, price_text,
 MIN_YIELD = Decimal(-50)
 _NAME = re.compile(r"\w[\w.-]{0,23}")
 _DEEDS = {
-    Right.PROPOSE: "enter cash Proposals",
-    Right.APPLY: "send cash Applications",
-    Right.SUPERVISE: "supervise the market",
+    Right.PROPOSE: ("enter cash Proposals", Segment.CASH),
+    Right.APPLY: ("send cash Applications", Segment.CASH),
+    Right.MID_PRICE: ("deal at Mid-Price", Segment.CASH),
+    Right.NEGOTIATE: ("negotiate a cash trade", Segment.CASH),
+    Right.REPO: ("deal on the repo book", Segment.REPO),
+    Right.NEGOTIATE_REPO: ("negotiate a repo", Segment.REPO),
+    Right.PROPOSE_INSTITUTIONAL: ("enter institutional Proposals", Segment.INSTITUTIONAL),
+    Right.APPLY_INSTITUTIONAL: ("deal in the institutional segment", Segment.INSTITUTIONAL),
+    Right.SUPERVISE: ("supervise the market", None),
 }
+_INSTEAD = (
+    (Right.APPLY, "use buy or sell"),
+    (Right.APPLY_INSTITUTIONAL, "use inst buy or inst sell, or negotiate"),
+    (Right.NEGOTIATE_REPO, "negotiate a classic repo"),
+)
+_EARLY = (Right.PROPOSE, Right.PROPOSE_INSTITUTIONAL)  # these may come in the pre-market
+PROPOSING = {BookName.CASH: Right.PROPOSE, BookName.INSTITUTIONAL: Right.PROPOSE_INSTITUTIONAL}
+APPLYING = {BookName.CASH: Right.APPLY, BookName.INSTITUTIONAL: Right.APPLY_INSTITUTIONAL}
 
 Terms = dict[Side, tuple[int, Decimal]]  # size and price of each side of a Proposal
 
 
+def is_admitted(rules: Rules, member: Member, right: Right) -> bool:
+    """By its role and segments. It may still be suspended."""
+    return right in rules.rights[member.role] and _DEEDS[right][1] in (None, *member.segments)
+
+
+def has_right(rules: Rules, member: Member, right: Right) -> bool:
+    return is_admitted(rules, member, right) and not member.suspended
+
+
+def sees(rules: Rules, member: Member, segment: Segment) -> bool:
+    """Prices go to the members of their segment (Art. 31.2)."""
+    if segment is Segment.INSTITUTIONAL:
+        rights = (Right.APPLY_INSTITUTIONAL, Right.SUPERVISE)
+        return any(is_admitted(rules, member, right) for right in rights)
+    return segment in member.segments
+
+
 def check_right(rules: Rules, member: Member, right: Right) -> None:
-    rights = rules.rights[member.role]
+    rights, (deed, segment) = rules.rights[member.role], _DEEDS[right]
     if right not in rights:
-        if right is Right.SUPERVISE:
-            instead = "ask the operator"
-        else:
-            instead = "use buy or sell" if Right.APPLY in rights else "ask a member that may"
-        raise Rejection("Art. 10", f"{member.role.full_name} cannot {_DEEDS[right]}: {instead}")
-    if right is Right.SUPERVISE:
-        return
-    if Segment.CASH not in member.segments:
-        raise Rejection("Art. 9", f"{member.code} is not in the cash segment: ask the operator")
+        instead = next((text for own, text in _INSTEAD if own in rights), "ask a member that may")
+        instead = "ask the operator" if right is Right.SUPERVISE else instead
+        raise Rejection("Art. 10", f"{member.role.full_name} cannot {deed}: {instead}")
+    if segment is not None and segment not in member.segments:
+        raise Rejection(
+            "Art. 9", f"{member.code} is not in the {segment} segment: ask the operator"
+        )
     if member.suspended:
         raise Rejection(
             "Art. 36.8", f"{member.code} is suspended: ask the operator to reinstate it"
         )
 
 
-def check_hours(rules: Rules, day: date, phase: Phase, right: Right) -> None:
-    if phase.is_trading or (phase is Phase.PRE_MARKET and right is Right.PROPOSE):
+def check_hours(rules: Rules, now: datetime, phase: Phase, right: Right) -> None:
+    own_hours = right is Right.MID_PRICE or _DEEDS[right][1] is Segment.REPO
+    if not own_hours and (phase.is_trading or (phase is Phase.PRE_MARKET and right in _EARLY)):
         return
-    if not rules.calendar.is_business_day(day):
+    if not rules.calendar.is_business_day(day := day_of(now)):
         following = rules.calendar.shift(day, 1)
         raise Rejection("Annex F", f"{day} is not a trading day: the next is {following}")
-    orders, first = (
-        ("Proposals", Phase.PRE_MARKET)
-        if right is Right.PROPOSE
-        else ("Applications", Phase.PRELIMINARY)
+    orders, first, last = (
+        "Applications",
+        rules.start_of(Phase.PRELIMINARY),
+        rules.start_of(Phase.CLOSED),
     )
-    hours = f"{rules.start_of(first):%H:%M} and {rules.start_of(Phase.CLOSED):%H:%M}"
-    state = "closed" if phase is Phase.CLOSED else "not yet trading"
+    if right in _EARLY:
+        orders, first = "Proposals", rules.start_of(Phase.PRE_MARKET)
+    elif right is Right.MID_PRICE:
+        orders, first = "Mid-Price orders", rules.mid_price_from
+    elif own_hours:
+        orders, first, last = "repo orders", rules.repo.opens, rules.repo.closes
+    if own_hours and moment(day, first) <= now < moment(day, last):
+        return
+    state = "closed" if phase is Phase.CLOSED or now >= moment(day, last) else "not yet trading"
+    hours = f"{first:%H:%M} and {last:%H:%M}"
     raise Rejection("Annex E", f"the market is {state}: send {orders} between {hours}")
+
+
+def sizes_in(rules: Rules, security: Security, book: BookName) -> Sizes:
+    sizes = rules.sizes[security.currency]
+    if book is BookName.CASH:
+        return sizes
+    least = sizes.block if book is BookName.MID else sizes.institutional
+    if least is None:
+        raise Rejection(
+            "Annex C", f"the {book} book has no {security.currency} securities: use the cash book"
+        )
+    return Sizes(sizes.step, least)
 
 
 def check_codes(member: Member, codes: ShortCodes | None) -> ShortCodes:
@@ -72,11 +122,11 @@ def check_codes(member: Member, codes: ShortCodes | None) -> ShortCodes:
 
 
 def check_name(name: str) -> None:
-    if not _NAME.fullmatch(name) or re.fullmatch(r"all|[par][0-9]+", name, re.IGNORECASE):
+    if not _NAME.fullmatch(name) or re.fullmatch(r"all|gc|[pam][0-9]+", name, re.IGNORECASE):
         raise Rejection(
             "Art. 21e",
             f"{quoted(name)} cannot name an order: use up to 24 letters and digits,"
-            " unlike 'all' or the venue's own ids (P1, A1, R1)",
+            " unlike 'all' or the venue's own ids (P1, A1, M1)",
         )
 
 
@@ -112,13 +162,17 @@ def check_size(sizes: Sizes, size: int, noun: str = "") -> None:
         )
 
 
-def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
-    """The price as the book keeps it, with the decimals of the price step."""
+def check_price_range(security: Security, price: Decimal) -> None:
     lowest = MIN_YIELD if security.is_bill else 0
     if not (price.is_finite() and lowest < price < MAX_PRICE):
         raise Rejection(
             "Art. 21e", f"the price is out of range: give one above {lowest} and below {MAX_PRICE}"
         )
+
+
+def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
+    """The price as the book keeps it, with the decimals of the price step."""
+    check_price_range(security, price)
     step = rules.settings.price_step
     if price % step:
         below = _on_step(price, step, ROUND_FLOOR)
@@ -153,20 +207,35 @@ def sets_off_halt(rules: Rules, listing: Listing, price: Decimal) -> bool:
     return abs(price - reference) > reference * settings.breaker_percent / 100
 
 
-def check_application(rules: Rules, listing: Listing, size: int, price: Decimal) -> Decimal:
+def check_application(
+    rules: Rules, listing: Listing, size: int, price: Decimal, book: BookName = BookName.CASH
+) -> Decimal:
     """The exclusion price as the book keeps it."""
     check_listing(rules, listing)
-    sizes = rules.sizes[listing.security.currency]
+    sizes = sizes_in(rules, listing.security, book)
     if size != sizes.odd_lot:
         check_size(sizes, size)
     return check_price(rules, listing.security, price)
 
 
-def check_proposal(rules: Rules, listing: Listing, terms: Terms, show: int | None) -> Terms:
+def check_mid_order(
+    rules: Rules, listing: Listing, size: int, price: Decimal, now: bool
+) -> Decimal:
+    """The limit as the book keeps it."""
+    if now:
+        return check_application(rules, listing, size, price, BookName.MID)
+    return check_proposal(rules, listing, {Side.BUY: (size, price)}, None, BookName.MID)[Side.BUY][
+        1
+    ]
+
+
+def check_proposal(
+    rules: Rules, listing: Listing, terms: Terms, show: int | None, book: BookName = BookName.CASH
+) -> Terms:
     """The terms as the book keeps them."""
     check_listing(rules, listing)
     security, most = listing.security, rules.settings.volume_threshold
-    sizes = rules.sizes[security.currency]
+    sizes = sizes_in(rules, security, book)
     kept: Terms = {}
     for side, (size, price) in terms.items():
         check_size(sizes, size)

@@ -1,12 +1,13 @@
 """What a member or the operator can ask of the market. The tags are part of the journal."""
 
+from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
 
 from tbsp_terminal.market.annex_n import Channel
 from tbsp_terminal.market.members import Member, ShortCodes, Trader
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.securities import Security
 
 MAX_ID_CHARS = 64
@@ -31,6 +32,7 @@ class Quote(Order, frozen=True):
     offer_size: int
     show: int | None = None
     suspended: bool = False
+    book: BookName = BookName.CASH
 
 
 class Propose(Order, frozen=True):
@@ -41,6 +43,7 @@ class Propose(Order, frozen=True):
     size: int
     price: Decimal
     show: int | None = None
+    book: BookName = BookName.CASH
 
 
 class Apply(Order, frozen=True):
@@ -50,6 +53,67 @@ class Apply(Order, frozen=True):
     side: Side
     size: int
     price: Decimal
+    book: BookName = BookName.CASH
+
+
+class MidOrder(Order, frozen=True):
+    """A Mid-Price Proposal with its limit, or an Application if it is for `now`."""
+
+    security: str
+    side: Side
+    size: int
+    price: Decimal
+    now: bool = False
+
+
+class Period(Struct, frozen=True):
+    """A repo's term, such as 1W, or else both its dates."""
+
+    term: str = ""
+    opening: date | None = None
+    closing: date | None = None
+    bsb: bool = False
+
+
+class ProposeRepo(Order, frozen=True):
+    """The seller delivers the securities in the opening leg, and pays the rate."""
+
+    security: str  # or GC
+    side: Side
+    size: int
+    rate: Decimal
+    period: Period
+    anonymous: bool = False
+
+
+class TakeRepo(Order, frozen=True):
+    proposal: str
+    size: int | None = None  # None for all of it
+    rate: Decimal | None = None  # that the sender saw; it is rejected if that has changed
+
+
+class Collateral(Struct, frozen=True):
+    security: str
+    size: int
+
+
+class Allocate(Command, frozen=True):
+    trade: str  # today's number, or an id such as 20261221-3
+    collateral: tuple[Collateral, ...]
+
+
+class Negotiate(Order, frozen=True):
+    """One party's side of a negotiated trade.
+
+    With no counterparty it asks the maker of the best quote, and its price is a limit.
+    """
+
+    security: str
+    side: Side
+    size: int
+    price: Decimal  # in repo, the rate
+    counterparty: str | None = None
+    repo: Period | None = None
 
 
 class Change(Order, frozen=True):
@@ -75,7 +139,7 @@ class Resume(Command, frozen=True):
     target: str | None = None
 
 
-class Accept(Command, frozen=True):
+class Accept(Order, frozen=True):
     request: str | None = None  # None for the oldest that waits for the sender
 
 
@@ -101,6 +165,19 @@ class Announce(Command, frozen=True):
 
     text: str
     member: str | None = None
+
+
+class Exclude(Command, frozen=True):
+    """The members with whom the sender will not trade in the institutional segment."""
+
+    members: tuple[str, ...] = ()
+
+
+class OutsidePrice(Command, frozen=True):
+    """The operator enters a price from another market, for repo's hourly price."""
+
+    security: str
+    price: Decimal
 
 
 class ReportBreak(Command, frozen=True):
@@ -129,8 +206,31 @@ class Reinstate(Command, frozen=True):
     member: str
 
 
-DealingCommand = Quote | Propose | Apply | Change | Withdraw | Suspend | Resume | Accept | Refuse
+DealingCommand = (
+    Quote
+    | Propose
+    | Apply
+    | Change
+    | Withdraw
+    | Suspend
+    | Resume
+    | Accept
+    | Refuse
+    | MidOrder
+    | ProposeRepo
+    | TakeRepo
+    | Allocate
+    | Negotiate
+)
 # What is not dealing. It reaches a gateway over HTTP, and everything else over FIX.
 OfficeCommand = (
-    Admit | ListSecurity | Announce | ReportBreak | ConfirmBreak | IssueStatement | Reinstate
+    Admit
+    | ListSecurity
+    | Announce
+    | ReportBreak
+    | ConfirmBreak
+    | IssueStatement
+    | Reinstate
+    | Exclude
+    | OutsidePrice
 )

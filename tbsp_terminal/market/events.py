@@ -59,6 +59,25 @@ class Traded(_Event, frozen=True):
     trade: Trade
 
 
+class TradeAmended(_Event, frozen=True):
+    trade: Trade
+
+
+class PriceNoted(_Event, frozen=True):
+    """A price that repo may fall back on: an outside one, or in a snapshot a day's last."""
+
+    series: str
+    at: datetime
+    price: Decimal
+    is_outside: bool = False
+
+
+class RepoPriced(_Event, frozen=True):
+    series: str
+    price: Decimal
+    source: str
+
+
 class Lapsed(_Event, frozen=True):
     """What was left of an Application found nothing to trade with."""
 
@@ -71,8 +90,10 @@ class Lapsed(_Event, frozen=True):
 class RequestOpened(_Event, frozen=True):
     request: Request
     applicant: Party
-    maker: str
+    maker: str  # whoever is to answer it
     proposal_id: str
+    proposer: Party | None = None  # of a Repo Proposal, which may be withdrawn meanwhile
+    names_maker: bool = False  # to the applicant
 
 
 class RequestClosed(_Event, frozen=True):
@@ -123,6 +144,9 @@ Event = (
     | Delisted
     | ProposalChanged
     | Traded
+    | TradeAmended
+    | PriceNoted
+    | RepoPriced
     | Lapsed
     | RequestOpened
     | RequestClosed

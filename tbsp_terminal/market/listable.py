@@ -10,7 +10,7 @@ from tbsp_terminal.market.securities import Security, SecurityType
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import MAX_PRICE
 
-SERIES = re.compile(r"(?!ALL$)[A-Z][A-Z0-9_-]{1,15}")
+SERIES = re.compile(r"(?!(?:ALL|GC)$)[A-Z][A-Z0-9_-]{1,15}")
 
 
 def flaw_in(security: Security, rules: Rules) -> str:
@@ -35,9 +35,10 @@ def flaw_in(security: Security, rules: Rules) -> str:
         return f"frequency: {security.frequency} is not 1, 2, 4 or 12"
     if not _is_between(security.index_ratio, 0, 100):
         return f"index_ratio: {security.index_ratio} is not between 0 and 100"
-    price, lowest = security.reference_price, MIN_YIELD if security.is_bill else 0
-    if not _is_between(price, lowest, MAX_PRICE):
-        return f"reference_price: {price} is not between {lowest} and {MAX_PRICE}"
+    lowest = MIN_YIELD if security.is_bill else 0
+    for name in ("reference_price", "issue_price"):
+        if not _is_between(price := getattr(security, name), lowest, MAX_PRICE):
+            return f"{name}: {price} is not between {lowest} and {MAX_PRICE}"
     return ""
 
 

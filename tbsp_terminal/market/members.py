@@ -51,6 +51,7 @@ class Member(Struct, frozen=True):
     person_codes: tuple[int, ...] = ()
     algorithm_codes: tuple[int, ...] = ()
     suspended: bool = False
+    excludes: tuple[str, ...] = ()  # in the institutional segment (Annex K.9)
 
 
 class Trader(Struct, frozen=True, cache_hash=True):

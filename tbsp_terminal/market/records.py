@@ -8,6 +8,8 @@ from msgspec import Struct
 
 from tbsp_terminal.market.members import ShortCodes
 
+GC = "GC"  # the general collateral basket, where a repo names its security
+
 
 class Side(StrEnum):
     BUY = "buy"
@@ -22,8 +24,36 @@ class Side(StrEnum):
         return "bid" if self is Side.BUY else "offer"
 
 
+class BookName(StrEnum):
+    CASH = "cash"
+    INSTITUTIONAL = "institutional"
+    MID = "mid"
+    REPO = "repo"
+
+
+class Kind(StrEnum):
+    CASH = "cash"
+    INSTITUTIONAL = "institutional"
+    MID = "mid"
+    REPO = "repo"  # negotiated or not
+    NEGOTIATED = "negotiated"
+
+
+class RepoTerms(Struct, frozen=True):
+    opening: date
+    closing: date
+    bsb: bool = False  # buy/sell-back; otherwise classic
+
+    def has_dates_of(self, other: "RepoTerms") -> bool:
+        return self.opening == other.opening and self.closing == other.closing
+
+    @property
+    def days(self) -> int:
+        return (self.closing - self.opening).days
+
+
 class Leg(Struct, frozen=True):
-    """One side of a Proposal."""
+    """One side of a Proposal. In repo, its price is the rate."""
 
     price: Decimal
     left: int  # hidden size included
@@ -57,6 +87,9 @@ class Proposal(Struct, frozen=True):
     offer: Leg | None
     show: int | None
     name: str
+    book: BookName = BookName.CASH
+    repo: RepoTerms | None = None
+    anonymous: bool = False  # of a Repo Proposal; the others always are
 
     @property
     def is_double(self) -> bool:
@@ -66,15 +99,26 @@ class Proposal(Struct, frozen=True):
         return self.bid if side is Side.BUY else self.offer
 
 
+class RequestKind(StrEnum):
+    ODD_LOT = "odd lot"
+    REPO = "repo"
+    REGISTRATION = "registration"
+    BEST_QUOTE = "best quote"
+
+
 class Request(Struct, frozen=True):
-    """An odd lot that waits for a maker's consent (Art. 25.4), without the parties' names."""
+    """An order that waits for another member's answer, without the parties' names."""
 
     id: str
     series: str
     side: Side  # the applicant's
     size: int
-    price: Decimal
+    price: Decimal  # in repo, the rate
     expires: datetime
+    kind: RequestKind = RequestKind.ODD_LOT
+    repo: RepoTerms | None = None
+    collateral_price: Decimal | None = None  # None for GC
+    concludes: bool = False  # when it expires; otherwise it lapses
 
 
 class Party(Struct, frozen=True):
@@ -90,13 +134,37 @@ class Party(Struct, frozen=True):
     average_price: Decimal
 
 
+class Allocation(Struct, frozen=True):
+    """One security's part in the opening leg of a repo."""
+
+    series: str
+    isin: str
+    nominal: int
+    price: Decimal
+    accrued: Decimal  # per bond
+    amount: Decimal
+
+
+class Repo(Struct, frozen=True):
+    """What a repo adds to a contract, whose own terms are those of the opening leg."""
+
+    rate: Decimal
+    closing_date: date
+    closing_amount: Decimal
+    bsb: bool = False
+    negotiated: bool = False
+    allocate_by: datetime | None = None  # for GC
+    allocation: tuple[Allocation, ...] = ()
+    is_late: bool = False
+
+
 class Contract(Struct, frozen=True):
     """The terms of a trade (Art. 27.1)."""
 
     day: date
     number: int  # from 1 each day
     at: datetime
-    kind: str
+    kind: Kind
     series: str
     isin: str
     currency: str
@@ -108,6 +176,21 @@ class Contract(Struct, frozen=True):
     yield_: Decimal | None
     aggressor: Side
     status: str = "done"
+    repo: Repo | None = None
+    revision: int = 0  # how many times it has been amended
+
+    @property
+    def terms(self) -> RepoTerms:
+        assert self.repo is not None
+        return RepoTerms(self.settlement_date, self.repo.closing_date, self.repo.bsb)
+
+    @property
+    def awaits_allocation(self) -> bool:
+        """Until then, its amounts are estimates at par."""
+        return self.series == GC and self.repo is not None and not self.repo.allocation
+
+    def is_open_on(self, day: date) -> bool:
+        return self.repo is not None and self.repo.closing_date >= day
 
     @property
     def id(self) -> str:

@@ -36,7 +36,17 @@ class Phase(StrEnum):
 class Right(StrEnum):
     PROPOSE = "propose"
     APPLY = "apply"
+    MID_PRICE = "mid-price"
+    NEGOTIATE = "negotiate"
+    REPO = "repo"
+    NEGOTIATE_REPO = "negotiate repo"
+    PROPOSE_INSTITUTIONAL = "propose institutional"
+    APPLY_INSTITUTIONAL = "apply institutional"
     SUPERVISE = "supervise"
+
+
+HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
+ANSWERING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO)
 
 
 class PhaseStart(Struct, frozen=True):
@@ -48,6 +58,23 @@ class Sizes(Struct, frozen=True):
     step: int
     minimum: int
     odd_lot: int | None = None
+    block: int | None = None  # the least for Mid-Price, and to negotiate in a liquid security
+    institutional: int | None = None  # the least there; None if the currency is not traded there
+    repo: int | None = None
+
+
+class RepoRules(Struct, frozen=True):
+    opens: time
+    closes: time
+    same_day_until: time
+    latest_opening_days: int
+    longest_days: int
+    confirmation_s: int
+    allocation_s: int
+    allocation_until: time
+    most_series: int
+    barred_from_bsb: frozenset[str]  # indexes
+    year_days: dict[str, int]
 
 
 class Bucket(Struct, frozen=True):
@@ -69,6 +96,11 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     odd_lot_s: _Positive
     max_proposals: _Positive
     max_requests: _Positive
+    repo_rate_step: Decimal
+    mid_depth_levels: Annotated[int, Meta(gt=0, le=10)]
+    mid_mean_levels: Annotated[int, Meta(gt=0, le=10)]
+    mid_stable_s: Annotated[int, Meta(ge=0)]
+    mid_max_spread: Decimal
 
     def __post_init__(self) -> None:
         for name, value in msgspec.structs.asdict(self).items():
@@ -89,6 +121,9 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     bond_last_trading_days: int
     bill_last_trading_days: int
     statistics_window_s: int
+    mid_price_from: time
+    negotiation_s: int
+    repo: RepoRules
     settings: Settings
 
     def start_of(self, phase: Phase) -> time:

@@ -36,6 +36,7 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
     liquid: bool = False
     reference_price: Decimal | None = None
     reference_date: date | None = None
+    issue_price: Decimal | None = None
     illustrative: tuple[str, ...] = ()  # fields that are made up; "all" if the security is
     inferred: tuple[str, ...] = ()  # fields worked out, not published
 

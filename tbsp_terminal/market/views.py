@@ -15,9 +15,19 @@ from tbsp_terminal.market.events import (
     Notice,
     PhaseChanged,
     Rejected,
+    RepoPriced,
 )
 from tbsp_terminal.market.members import Member, Role, ShortCodes, Trader
-from tbsp_terminal.market.records import Contract, Party, Proposal, Request, Side
+from tbsp_terminal.market.records import (
+    BookName,
+    Contract,
+    Kind,
+    Party,
+    Proposal,
+    RepoTerms,
+    Request,
+    Side,
+)
 from tbsp_terminal.market.rules import Rules
 
 DEPTH_LEVELS = 10
@@ -51,6 +61,7 @@ class Depth(Struct, frozen=True):
     series: str
     bids: tuple[Level, ...] = ()
     offers: tuple[Level, ...] = ()
+    book: BookName = BookName.CASH
 
     def levels(self, side: Side) -> tuple[Level, ...]:
         return self.bids if side is Side.BUY else self.offers
@@ -67,12 +78,15 @@ class Print(Struct, frozen=True):
     price: Decimal
     size: int
     aggressor: Side
+    kind: Kind = Kind.CASH
 
 
 class Summary(Struct, frozen=True):
-    low: Decimal
-    high: Decimal
-    average: Decimal  # weighted by volume
+    """Negotiated trades count in the volume, and not in the prices (Annex M)."""
+
+    low: Decimal | None
+    high: Decimal | None
+    average: Decimal | None  # weighted by volume
     volume: int
     trades: int
 
@@ -82,6 +96,35 @@ class Statistics(Struct, frozen=True):
     prints: tuple[Print, ...] = ()  # newest first
     day: Summary | None = None
     recent: Summary | None = None  # the last two hours
+    book: BookName = BookName.CASH
+
+    @property
+    def last(self) -> Decimal | None:
+        return next((each.price for each in self.prints if each.kind is not Kind.NEGOTIATED), None)
+
+
+class RepoOffer(Struct, frozen=True):
+    """A Repo Proposal as the whole market sees it."""
+
+    id: str
+    side: Side
+    rate: Decimal
+    size: int
+    terms: RepoTerms
+    member: str  # empty if it is anonymous
+
+
+class RepoPrint(Struct, frozen=True):
+    at: datetime
+    rate: Decimal
+    size: int
+    terms: RepoTerms
+
+
+class RepoRates(Struct, frozen=True):
+    series: str  # or GC
+    offers: tuple[RepoOffer, ...] = ()  # within one side and term, best first
+    prints: tuple[RepoPrint, ...] = ()  # newest first
 
 
 class Participant(Struct, frozen=True):
@@ -106,6 +149,7 @@ class OwnTrade(Struct, frozen=True):
 class OwnRequest(Struct, frozen=True):
     request: Request
     incoming: bool  # it waits for my answer; otherwise I wait for theirs
+    counterparty: str = ""  # empty until the rules name it
 
 
 class RequestGone(Struct, frozen=True):
@@ -118,6 +162,7 @@ class Stopped(Struct, frozen=True):
     reason: str
 
 
+Prices = Depth | Statistics | RepoRates
 View = (
     Welcome
     | Clock
@@ -129,6 +174,8 @@ View = (
     | Delisted
     | Depth
     | Statistics
+    | RepoRates
+    | RepoPriced
     | Proposal
     | OwnTrade
     | Lapsed

@@ -13,7 +13,7 @@ from msgspec import Struct
 from tbsp_terminal.files.database import Database
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
-from tbsp_terminal.market.events import Answer, Event, Traded
+from tbsp_terminal.market.events import Answer, Event, TradeAmended, Traded
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.records import Trade
 
@@ -35,6 +35,7 @@ _FORMATS = (
     """,
 )
 
+_TRADES = (Traded, TradeAmended)
 encode = msgspec.json.Encoder().encode
 _decode_events = msgspec.json.Decoder(list[Event]).decode
 _decode_trade = msgspec.json.Decoder(Trade).decode
@@ -118,8 +119,14 @@ class Journal:
                 [_row(seq, entry) for seq, entry in enumerate(entries, self._last_seq + 1)],
             )
             sql.executemany(
-                "INSERT INTO trades VALUES (?, ?, ?, ?, ?)",
-                [_trade_row(e.trade) for each in entries for e in each.events if type(e) is Traded],
+                "INSERT INTO trades VALUES (?, ?, ?, ?, ?)"
+                " ON CONFLICT DO UPDATE SET trade = excluded.trade",
+                [
+                    _trade_row(e.trade)
+                    for each in entries
+                    for e in each.events
+                    if isinstance(e, _TRADES)
+                ],
             )
             if snapshot is not None:
                 data = encode(snapshot.events)

@@ -8,7 +8,7 @@ from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import ONE_DAY, day_of
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import PhaseChanged
-from tbsp_terminal.market.records import Proposal
+from tbsp_terminal.market.records import BookName, Proposal
 from tbsp_terminal.market.statement import MAX_DAYS, Statement
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Depth, OwnMember, OwnTrade, View
@@ -32,9 +32,13 @@ async def statement(venue: Venue, member: str, since: date | None = None) -> Sta
         since=since,
         phase=phase.phase,
         suspended=own.member.suspended,
-        trades=(*earlier, *_only(OwnTrade, picture)),
+        trades=(*earlier, *(t for t in _only(OwnTrade, picture) if t.contract.day == today)),
         proposals=_only(Proposal, picture),
-        best_prices=tuple(Depth(d.series, d.bids[:1], d.offers[:1]) for d in _only(Depth, picture)),
+        best_prices=tuple(
+            Depth(d.series, d.bids[:1], d.offers[:1])
+            for d in _only(Depth, picture)
+            if d.book is BookName.CASH
+        ),
         reports=_only(BreakReport, picture),
     )
 

@@ -14,14 +14,15 @@ from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.market import views
 from tbsp_terminal.market.commands import MAX_ID_CHARS, Command, Suspend
-from tbsp_terminal.market.events import Answer, DayStarted, Event, MemberChanged, Notice, Rejected
+from tbsp_terminal.market.events import Answer, DayStarted, Event, Notice, Rejected
 from tbsp_terminal.market.members import VENUE, Member, Trader
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Login, OwnTrade, View
+from tbsp_terminal.venue.audience import Audience
 from tbsp_terminal.venue.clock import Clock, SimulatedClock
 from tbsp_terminal.venue.journal import Decision, Entry, History, Journal, encode
-from tbsp_terminal.venue.visibility import EVERYONE, own_trade, sees_prices, views_of
+from tbsp_terminal.venue.visibility import own_trade
 
 MAX_QUEUED = 20_000  # and as many again for suspensions, which a busy venue must still take
 MAX_PER_COMMIT = 1_000
@@ -58,7 +59,7 @@ class Venue:
         self._wake = asyncio.Event()
         self._closing = False
         self._told_second: datetime | None = None
-        self._told_depths: dict[str, views.Depth] = {}
+        self._audience = Audience(rules, self._engine.prices)
         self._entries_to_snapshot = 0
         self._task: asyncio.Task[None] | None = None
         self.holds_clock = False  # time stands still meanwhile
@@ -245,41 +246,26 @@ class Venue:
 
     def _tell(self, events: list[Event], answers: list[tuple[Trader, Answer]]) -> None:
         seats = list(self._seats)
-        told: dict[str, list[View]] = {seat.login.trader.member: [] for seat in seats}
-        if (second := self.now.replace(microsecond=0)) != self._told_second or events:
-            self._told_second = second
-            for each in told.values():
-                each.append(views.Clock(self.now))
-        for event in events:
-            for reader, view in views_of(event):
-                for each in told.values() if reader is EVERYONE else [told.get(reader, [])]:
-                    each.append(view)
+        known = (self.member(seat.login.trader.member) for seat in seats)
+        readers = {member.code: member for member in known if member is not None}
+        told = self._audience.news(events, readers)
         answered: dict[Trader, list[View]] = {}
         for trader, answer in answers:
             answered.setdefault(trader, []).append(answer)
-        prices = list(self._changed_prices())
-        readmitted = {event.member.code for event in events if type(event) is MemberChanged}
+        second = self.now.replace(microsecond=0)
+        ticks, self._told_second = second != self._told_second, second
 
         for seat in seats:
             trader = seat.login.trader
-            if (member := self.member(trader.member)) is None:
+            if trader.member not in readers:
                 continue
-            news = told[member.code] + prices if sees_prices(member) else told[member.code]
+            news = told[trader.member]
             if not seat.welcomed:
-                seat.welcomed, news = True, list(self._picture(seat.login, member))
-            elif member.code in readmitted:  # it may now see more, or less
-                news = [*news, *self._prices(member)]
+                seat.welcomed, news = True, list(self._picture(seat.login, readers[trader.member]))
+            elif news or ticks or trader in answered:  # a bare clock would betray a dark order
+                news = [views.Clock(self.now), *news]
             if news := news + answered.get(trader, []):
                 self._deliver(seat, news)
-
-    def _changed_prices(self) -> Iterator[View]:
-        """Telling a depth again would give away that a hidden or pre-market order has come."""
-        for view in self._engine.take_prices():
-            if isinstance(view, views.Depth):
-                if view == self._told_depths.get(view.series, views.Depth(view.series)):
-                    continue
-                self._told_depths[view.series] = view
-            yield view
 
     def _deliver(self, seat: Seat, news: Sequence[View]) -> None:
         """A listener that fails loses its seat. The market goes on for the others."""
@@ -296,17 +282,7 @@ class Venue:
     def _picture(self, login: Login, member: Member) -> Iterator[View]:
         yield views.Welcome(login, self.rules, isinstance(self._clock, SimulatedClock))
         yield views.Clock(self.now)
-        for event in (*self._engine.snapshot(), *self._notices):
-            for reader, view in views_of(event):
-                if reader in (EVERYONE, member.code):
-                    yield view
-        yield from self._prices(member)
-
-    def _prices(self, member: Member) -> Iterator[View]:
-        engine, sees = self._engine, sees_prices(member)
-        for series in engine.state.listings:
-            yield engine.depth(series) if sees else views.Depth(series)
-            yield engine.statistics(series) if sees else views.Statistics(series)
+        yield from self._audience.whole((*self._engine.snapshot(), *self._notices), member)
 
     def _stop(self, reason: str) -> None:
         """Commands that were being committed get no answer: they are in doubt, not failed."""

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import Final
 
 from tbsp_terminal.market import events
+from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.events import Event
 from tbsp_terminal.market.members import CLEARING_HOUSE, OPERATOR, Member, Segment
-from tbsp_terminal.market.records import Side, Trade
+from tbsp_terminal.market.records import RequestKind, Side, Trade
+from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.views import (
     OwnMember,
     OwnRequest,
@@ -17,21 +19,25 @@ from tbsp_terminal.market.views import (
 )
 
 EVERYONE: Final = None
+Reader = str | Segment | None  # a member by its code, or those of a segment
 
 
-def views_of(event: Event) -> Iterator[tuple[str | None, View]]:
+def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
     """Each view of the event, with the member it is for. Answers go to their sender alone."""
     match event:
         case events.ProposalChanged(proposal):
             yield proposal.member, proposal
-        case events.Traded(trade):
+        case events.Traded(trade) | events.TradeAmended(trade):
             for member in (trade.buyer.member, trade.seller.member):
                 yield member, own_trade(trade, member)
         case events.Lapsed(applicant):
             yield applicant.member, event
         case events.RequestOpened(request, applicant, maker):
-            yield applicant.member, OwnRequest(request, incoming=False)
-            yield maker, OwnRequest(request, incoming=True)
+            yield applicant.member, OwnRequest(request, False, maker if event.names_maker else "")
+            is_named = request.kind is not RequestKind.ODD_LOT
+            yield maker, OwnRequest(request, True, applicant.member if is_named else "")
+        case events.RepoPriced():
+            yield Segment.REPO, event
         case events.RequestClosed(request_id, applicant, maker):
             yield applicant, RequestGone(request_id)
             yield maker, RequestGone(request_id)
@@ -57,6 +63,7 @@ def own_trade(trade: Trade, member: str) -> OwnTrade:
     return OwnTrade(trade.contract, side, mine, CLEARING_HOUSE if trade.novated else theirs.member)
 
 
-def sees_prices(member: Member) -> bool:
-    """Prices go to the members of their segment (Art. 31.2)."""
-    return Segment.CASH in member.segments
+def reaches(rules: Rules, reader: Reader, member: Member) -> bool:
+    if isinstance(reader, Segment):
+        return sees(rules, member, reader)
+    return reader in (EVERYONE, member.code)

@@ -1,0 +1,66 @@
+"""Each member's Proposals, in whichever book they stand."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.checks import check_name
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.records import BookName, ProposalStatus
+from tbsp_terminal.market.text import quoted
+
+
+class Holdings:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.of: defaultdict[str, dict[str, WorkingOrder]] = defaultdict(dict)  # by member and id
+        self.quotes: dict[tuple[BookName, str, str], WorkingOrder] = {}  # by book, member, series
+        self.on_change: list[Callable[[WorkingOrder], None]] = []
+
+    def everyones(self) -> list[WorkingOrder]:
+        """Oldest first within each member, which is the order that restores them as they are."""
+        return [order for member in sorted(self.of) for order in self.of[member].values()]
+
+    def publish(self, order: WorkingOrder) -> None:
+        if not any(entry.left for entry in order.entries.values()):
+            order.status = ProposalStatus.FILLED
+        self.file(order)
+        self._state.events.append(order.changed())
+        for listener in self.on_change:
+            listener(order)
+
+    def file(self, order: WorkingOrder) -> None:
+        member = order.trader.member
+        is_double = len(order.entries) == 2
+        if order.status.is_final:
+            self.of[member].pop(order.id, None)
+            if is_double:
+                self.quotes.pop((order.book, member, order.series), None)
+        else:
+            self.of[member][order.id] = order
+            if is_double:
+                self.quotes[order.book, member, order.series] = order
+
+    def find(self, trader: Trader, id_or_name: str) -> WorkingOrder | None:
+        own, name = self.of[trader.member], id_or_name.casefold()
+        return own.get(id_or_name.upper()) or next(
+            (order for order in own.values() if order.name and order.name.casefold() == name), None
+        )
+
+    def check_has_room(self, trader: Trader) -> None:
+        most = self._state.rules.settings.max_proposals
+        if len(self.of[trader.member]) >= most:
+            raise Rejection("Art. 21d", f"a member may hold {most} Proposals: withdraw one first")
+
+    def check_name_is_free(self, trader: Trader, name: str, order: WorkingOrder | None) -> None:
+        if not name:
+            return
+        check_name(name)
+        securities = (listing.security for listing in self._state.listings.values())
+        if any(name.upper() in (security.series, security.isin) for security in securities):
+            raise Rejection("Art. 21e", f"{quoted(name)} is a security: choose another name")
+        holder = self.find(trader, name)
+        if holder is not None and holder is not order:
+            raise Rejection("Art. 21e", f"{quoted(name)} names {holder.id}: choose another name")

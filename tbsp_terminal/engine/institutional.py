@@ -1,0 +1,69 @@
+"""The institutional segment: a book with the cash rules, and exclusion lists (Annex K)."""
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.book import Entry
+from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.engine.trades import Trades
+from tbsp_terminal.market.checks import check_right
+from tbsp_terminal.market.commands import Exclude
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted
+from tbsp_terminal.market.members import OPERATOR, Member, Trader
+from tbsp_terminal.market.records import BookName
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.views import Depth
+
+
+class InstitutionalMatcher(Matcher):
+    name = BookName.INSTITUTIONAL
+
+    def __init__(
+        self, state: State, holdings: Holdings, trades: Trades, breakers: Breakers
+    ) -> None:
+        super().__init__(state, holdings, trades, breakers)
+        state.on_member.append(self._follow_lists)
+
+    def exclude(self, trader: Trader, command: Exclude) -> Accepted:
+        """The list replaces the earlier one. Those on it are not told."""
+        state, member = self._state, self._state.members[trader.member]
+        check_right(state.rules, member, Right.APPLY_INSTITUTIONAL)
+        codes = sorted({code.upper() for code in command.members})
+        for code in codes:
+            if code not in state.members or code in (member.code, OPERATOR.code):
+                raise Rejection("Annex K", f"{quoted(code)} is no other member: name one that is")
+        state.set_member(replace(member, excludes=tuple(codes)))
+        return Accepted(command.id, count=len(codes))
+
+    def first_against(self, entry: Entry) -> Entry | None:
+        member = entry.order.trader.member
+        for resting in (
+            self.book(entry.order.series).queues[entry.side.opposite].within(entry.price)
+        ):
+            other = resting.order.trader.member
+            if other != member and self._may_meet(member, other):
+                return resting
+        return None
+
+    def depth_for(self, member: str, series: str) -> Depth:
+        """A member sees its own Proposals, and those that it can trade with."""
+        if not self._state.phase.is_trading:
+            return Depth(series, book=self.name)
+        bids, offers = (
+            queue.levels(shows=lambda entry: self._may_meet(member, entry.order.trader.member))
+            for queue in self.book(series).queues.values()
+        )
+        return Depth(series, bids, offers, self.name)
+
+    def _may_meet(self, one: str, other: str) -> bool:
+        members = self._state.members
+        return other not in members[one].excludes and one not in members[other].excludes
+
+    def _follow_lists(self, _: Member) -> None:
+        self.moved.update(self._books)
+        for series in list(self._books):
+            self.uncross(series)

@@ -1,0 +1,208 @@
+"""Mid-Price: a dark book that trades at the mean of the visible one (Art. 24.1b, 25.5)."""
+
+from collections import defaultdict
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+from zlib import crc32
+
+from tbsp_terminal.engine.book import Entry, WorkingOrder
+from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.state import State, Timer
+from tbsp_terminal.engine.trades import Trades
+from tbsp_terminal.market import mid_price
+from tbsp_terminal.market.checks import (
+    check_codes,
+    check_listing,
+    check_mid_order,
+    check_threshold,
+)
+from tbsp_terminal.market.commands import Change, MidOrder
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted, Lapsed, ProposalChanged
+from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.records import BookName, Kind, ProposalStatus, Side
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.securities import Status
+from tbsp_terminal.market.views import Depth
+
+DARK_PREFIX = "M"
+
+
+class MidPrice:
+    right = Right.MID_PRICE
+
+    def __init__(
+        self, state: State, holdings: Holdings, cash: Matcher, trades: Trades, breakers: Breakers
+    ) -> None:
+        self._state = state
+        self._holdings = holdings
+        self._cash = cash
+        self._trades = trades
+        self._breakers = breakers
+        self._queues: defaultdict[str, list[Entry]] = defaultdict(list)  # both sides, oldest first
+        self._means: dict[str, tuple[Decimal | None, datetime]] = {}  # and since when
+        self._last_rank = 0
+        state.on_timer[Timer.MID_PRICE] = self._match
+        state.after_each_step.append(self._follow_cash_book)
+        breakers.on_reopen.append(self._match)
+
+    def order(self, trader: Trader, command: MidOrder) -> Accepted:
+        state, member = self._state, self._state.members[trader.member]
+        state.check_may(member, self.right)
+        listing, codes = state.listing(command.security), check_codes(member, command.codes)
+        price = check_mid_order(state.rules, listing, command.size, command.price, command.now)
+        self._holdings.check_name_is_free(trader, command.name, None)
+        if not command.now:
+            self._holdings.check_has_room(trader)
+        series, order_id = listing.security.series, self._dark_id(trader, command.id)
+        order = WorkingOrder(order_id, series, trader, command.id, codes, BookName.MID)
+        order.name = command.name
+        entry = Entry(order, command.side, price, command.size)
+        if not command.now:
+            self.enter(order)
+            return Accepted(command.id, order.id)
+        self._sweep(entry, list(self._queues[series]))
+        if entry.left:
+            nothing = f"nothing{' more' if entry.filled else ''} to trade with at the mean"
+            state.events.append(
+                Lapsed(entry.party(), series, entry.side, self._obstacle(series) or nothing)
+            )
+        return Accepted(command.id, order.id)
+
+    def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted:
+        state, (entry,) = self._state, order.entries.values()
+        if command.show is not None:
+            raise Rejection("Art. 24.1b", "a Mid-Price Proposal shows nothing: leave out 'show'")
+        codes = check_codes(state.members[trader.member], command.codes)
+        size = max(command.size - (entry.filled if command.counts_filled else 0), 0)
+        price = check_mid_order(
+            state.rules, state.listings[order.series], size, command.price, False
+        )
+        self._holdings.check_name_is_free(trader, command.name, order)
+        if price != entry.price or size > entry.left:
+            self._dequeue(entry)
+        entry.price, entry.left = price, size
+        order.trader, order.command_id, order.codes = trader, command.id, codes
+        order.name = command.name or order.name
+        self.enter(order)
+        return Accepted(command.id, order.id)
+
+    def check_can_resume(self, order: WorkingOrder) -> None:
+        rules, listing = self._state.rules, self._state.listings[order.series]
+        check_listing(rules, listing)
+        for entry in order.entries.values():
+            check_threshold(rules, listing, entry.price)
+
+    def enter(self, order: WorkingOrder) -> None:
+        (entry,) = order.entries.values()
+        if order.status is ProposalStatus.LIVE and not entry.rank:
+            entry.rank = self._last_rank = self._last_rank + 1
+            self._queues[order.series].append(entry)
+        self._holdings.publish(order)
+        self._match(order.series)
+
+    def take_out(self, order: WorkingOrder, status: ProposalStatus) -> None:
+        self._dequeue(*order.entries.values())
+        order.status = status
+        self._holdings.publish(order)
+
+    def restore(self, event: ProposalChanged) -> None:
+        order = WorkingOrder.restored(event)
+        if earlier := self._holdings.of[order.trader.member].get(order.id):
+            self._dequeue(*earlier.entries.values())
+        (entry,) = order.entries.values()
+        if entry.rank:
+            self._queues[order.series].append(entry)
+            self._queues[order.series].sort(key=lambda each: each.rank)
+            self._last_rank = max(self._last_rank, entry.rank)
+        self._holdings.file(order)
+
+    def _dark_id(self, trader: Trader, command_id: str) -> str:
+        """A number from the shared counter would show others that a dark order had come."""
+        seed = crc32(f"{trader} {command_id} {self._state.now}".encode())
+        ids = (f"{DARK_PREFIX}{n % 900_000 + 100_000}" for n in count(seed))
+        return next(each for each in ids if each not in self._holdings.of[trader.member])
+
+    def _visible(self, series: str) -> Depth:
+        settings = self._state.rules.settings
+        if not self._state.phase.is_trading:
+            return Depth(series)
+        return self._cash.book(series).depth(
+            max(settings.mid_depth_levels, settings.mid_mean_levels)
+        )
+
+    def _follow_cash_book(self) -> None:
+        state, touched = self._state, self._cash.touched
+        while touched:
+            series = touched.popitem()[0]
+            if series not in state.listings:
+                continue
+            mean = mid_price.mean_price(state.rules, self._visible(series))
+            if series not in self._means or mean != self._means[series][0]:
+                self._means[series] = mean, state.now
+            if self._queues.get(series):
+                self._match(series)
+
+    def _obstacle(self, series: str) -> str:
+        state, listing = self._state, self._state.listings[series]
+        if listing.status is not Status.TRADING:
+            return f"{series} is {listing.status}"
+        since = self._means.get(series, (None, state.now))[1]
+        return mid_price.obstacle(
+            state.rules, listing.security, self._visible(series), since, state.now
+        )
+
+    def _match(self, series: str) -> None:
+        """Each Proposal in turn meets those before it, as if it had just arrived."""
+        state, queue = self._state, list(self._queues.get(series, ()))
+        if len({entry.side for entry in queue}) < 2:
+            return
+        since = self._means.get(series, (None, state.now))[1]
+        if (stable := mid_price.stable_at(state.rules, since)) > state.now:
+            state.set_timer(stable, Timer.MID_PRICE, series)
+            return
+        for place, entry in enumerate(queue):
+            if self._sweep(entry, queue[:place]):
+                self._settle(entry)
+
+    def _sweep(self, incoming: Entry, earlier: list[Entry]) -> bool:
+        """Says whether it traded."""
+        series, member, filled = (
+            incoming.order.series,
+            incoming.order.trader.member,
+            incoming.filled,
+        )
+        mean = self._means.get(series, (None,))[0]
+        for resting in earlier:
+            meets = resting.side is not incoming.side and resting.order.trader.member != member
+            if mean is None or not (meets and resting.left and incoming.left):
+                continue
+            if (
+                self._reaches(incoming, mean)
+                and self._reaches(resting, mean)
+                and not self._obstacle(series)
+            ):
+                size = min(incoming.left, resting.left)
+                incoming.fill(size, mean)
+                resting.fill(size, mean)
+                self._trades.conclude(Kind.MID, incoming, resting, size, mean)
+                self._settle(resting)
+                self._breakers.test(series, mean)
+        return incoming.filled > filled
+
+    def _reaches(self, entry: Entry, mean: Decimal) -> bool:
+        is_bill = self._state.listings[entry.order.series].security.is_bill
+        return mean <= entry.price if (entry.side is Side.BUY) != is_bill else mean >= entry.price
+
+    def _settle(self, entry: Entry) -> None:
+        if not entry.left:
+            self._dequeue(entry)
+        self._holdings.publish(entry.order)
+
+    def _dequeue(self, entry: Entry) -> None:
+        if entry.rank:
+            self._queues[entry.order.series].remove(entry)
+            entry.rank = 0

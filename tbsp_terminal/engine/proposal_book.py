@@ -1,0 +1,24 @@
+"""What every book does for the Proposals in it, so that one key suspends those of all."""
+
+from typing import Protocol
+
+from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.market.commands import Change
+from tbsp_terminal.market.events import Accepted, ProposalChanged
+from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.rules import Right
+
+
+class ProposalBook(Protocol):
+    right: Right  # to have a Proposal in it
+
+    def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted: ...
+
+    def check_can_resume(self, order: WorkingOrder) -> None: ...
+
+    def enter(self, order: WorkingOrder) -> None: ...
+
+    def take_out(self, order: WorkingOrder, status: ProposalStatus) -> None: ...
+
+    def restore(self, event: ProposalChanged) -> None: ...

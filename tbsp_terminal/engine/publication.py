@@ -1,0 +1,74 @@
+"""The prices that each member sees (Art. 31.2, Annex K, Annex R Art. 8)."""
+
+from collections.abc import Iterable, Iterator
+
+from tbsp_terminal.engine.institutional import InstitutionalMatcher
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.repo.book import RepoBook
+from tbsp_terminal.engine.repo.contracts import RepoContracts
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.engine.statistics import Tapes
+from tbsp_terminal.market.checks import sees
+from tbsp_terminal.market.members import Member, Segment
+from tbsp_terminal.market.records import GC, BookName
+from tbsp_terminal.market.views import Depth, Prices, RepoRates, Statistics
+
+Audience = Segment | Member
+
+
+class Publication:
+    def __init__(
+        self,
+        state: State,
+        cash: Matcher,
+        institutional: InstitutionalMatcher,
+        tapes: Tapes,
+        repo_book: RepoBook,
+        contracts: RepoContracts,
+    ) -> None:
+        self._state = state
+        self._cash = cash
+        self._institutional = institutional
+        self._tapes = tapes
+        self._repo_book = repo_book
+        self._contracts = contracts
+
+    def depth(self, series: str) -> Depth:
+        """Empty in the pre-market, when makers see only their own Proposals (Art. 21.4)."""
+        return self._cash.book(series).depth() if self._state.phase.is_trading else Depth(series)
+
+    def whole(self, member: Member) -> Iterator[Prices]:
+        """Empty where the member may not look, so that it replaces what it saw before."""
+        cash, repo, institutional = (sees(self._state.rules, member, each) for each in Segment)
+        name = BookName.INSTITUTIONAL
+        for series in self._state.listings:
+            yield self.depth(series) if cash else Depth(series)
+            yield self._tapes.statistics(series) if cash else Statistics(series)
+            if institutional:
+                yield self._institutional.depth_for(member.code, series)
+                yield self._tapes.statistics(series, name)
+            else:
+                yield from (Depth(series, book=name), Statistics(series, book=name))
+        for series in (GC, *self._state.listings):
+            yield self._repo_book.rates(series) if repo else RepoRates(series)
+
+    def take_changes(self, readers: Iterable[Member]) -> Iterator[tuple[Audience, Prices]]:
+        """What may have changed since the last call."""
+        listed, rules = self._state.listings.keys(), self._state.rules
+        for series in _taken(self._cash.moved, listed):
+            yield Segment.CASH, self.depth(series)
+        if moved := _taken(self._institutional.moved, listed):
+            for reader in (each for each in readers if sees(rules, each, Segment.INSTITUTIONAL)):
+                for series in moved:
+                    yield reader, self._institutional.depth_for(reader.code, series)
+        for book, traded in self._tapes.moved.items():
+            for series in _taken(traded, listed):
+                yield Segment(book), self._tapes.statistics(series, book)
+        for series in _taken(self._contracts.moved, listed | {GC}) if self._contracts.moved else ():
+            yield Segment.REPO, self._repo_book.rates(series)
+
+
+def _taken(moved: set[str], listed: Iterable[str]) -> list[str]:
+    taken = sorted(moved.intersection(listed)) if moved else []
+    moved.clear()
+    return taken

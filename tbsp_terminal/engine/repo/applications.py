@@ -1,0 +1,158 @@
+"""Applications to Repo Proposals, which the proposer confirms or time does (Annex R Art. 7)."""
+
+from datetime import timedelta
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.book import Entry, WorkingOrder
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.repo.book import RepoBook, terms_of
+from tbsp_terminal.engine.repo.contracts import RepoContracts
+from tbsp_terminal.engine.requests import Requests
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market import repo
+from tbsp_terminal.market.checks import check_codes, check_name, has_right
+from tbsp_terminal.market.commands import Accept, TakeRepo
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted, Lapsed, RequestOpened
+from tbsp_terminal.market.members import Member, Trader
+from tbsp_terminal.market.records import ProposalStatus, Request, RequestKind
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.text import quoted
+
+_TAKEN = "earlier Applications took the Proposal"
+
+
+class RepoApplications:
+    grace = timedelta(0)
+
+    def __init__(
+        self,
+        state: State,
+        holdings: Holdings,
+        book: RepoBook,
+        contracts: RepoContracts,
+        requests: Requests,
+    ) -> None:
+        self._state = state
+        self._book = book
+        self._contracts = contracts
+        self._requests = requests
+        requests.procedures[RequestKind.REPO] = self
+        holdings.on_change.append(self._follow)
+        book.is_asked_for = lambda order: bool(self._queue(order.id))
+
+    def take(self, trader: Trader, command: TakeRepo) -> Accepted:
+        state, member = self._state, self._state.members[trader.member]
+        state.check_may(member, Right.REPO)
+        proposal = self._book.find(command.proposal)
+        if proposal is None or proposal.status is not ProposalStatus.LIVE:
+            raise Rejection(
+                "Annex R", f"no Repo Proposal {quoted(command.proposal)} is live: see the Repo page"
+            )
+        if proposal.trader.member == member.code:
+            raise Rejection("Art. 22", f"{proposal.id} is your own Proposal: take another's")
+        (resting,), terms = proposal.entries.values(), terms_of(proposal)
+        codes, size = check_codes(member, command.codes), command.size
+        if command.rate is not None and command.rate != resting.price:
+            raise Rejection("Annex R", f"{proposal.id} is now at {resting.price}: take it at that")
+        self._book.check_can_trade(proposal.series, terms)
+        if size is not None:
+            repo.check_repo_size(state.rules, self._book.currency(proposal.series), size)
+        if command.name:
+            check_name(command.name)
+        self._requests.check_has_room(member.code)
+        collateral_price = self._contracts.collateral_price(proposal.series)
+
+        order = WorkingOrder(state.new_id("R"), proposal.series, trader, command.id, codes)
+        entry = Entry(order, resting.side.opposite, resting.price, size or resting.left)
+        due = state.now + timedelta(seconds=state.rules.repo.confirmation_s)
+        cut_off = repo.cut_off(state.rules, state.day, terms)
+        request = Request(
+            order.id,
+            order.series,
+            entry.side,
+            min(entry.left, resting.left),
+            resting.price,
+            expires=min(due, cut_off),
+            kind=RequestKind.REPO,
+            repo=terms,
+            collateral_price=collateral_price,
+            concludes=due < cut_off,
+        )
+        owner = proposal.trader.member
+        self._requests.open(
+            RequestOpened(
+                request, entry.party(), owner, proposal.id, resting.party(), not proposal.anonymous
+            )
+        )
+        return Accepted(command.id, order.id)
+
+    def accept(self, trader: Trader, command: Accept, opened: RequestOpened) -> None:
+        request, queue = opened.request, self._queue(opened.proposal_id)
+        self._state.check_may(self._state.members[trader.member], Right.REPO)
+        self._check_can_trade(request)
+        proposal, earlier = self._book.find(opened.proposal_id), queue[: queue.index(opened)]
+        wanted = request.size + sum(each.request.size for each in earlier)
+        if earlier and proposal and wanted > proposal.entries[request.side.opposite].left:
+            raise Rejection("Annex R", f"{earlier[0].request.id} came first: answer it first")
+        self._conclude(opened)
+
+    def refusal(self, reason: str) -> str:
+        return "the proposer has no credit limit for you"  # the only ground (Annex R Art. 7.5)
+
+    def expire(self, opened: RequestOpened) -> None:
+        if not opened.request.concludes:
+            self._requests.lapse(opened, "it was not confirmed before the cut-off")
+            return
+        try:
+            self._check_can_trade(opened.request)
+        except Rejection as rejection:
+            self._requests.lapse(opened, rejection.reason.partition(": ")[0])
+        else:
+            self._conclude(opened)
+
+    def can_stand(self, opened: RequestOpened, member: Member) -> bool:
+        return has_right(self._state.rules, member, Right.REPO)
+
+    def _check_can_trade(self, request: Request) -> None:
+        assert request.repo is not None
+        self._book.check_can_trade(request.series, request.repo)
+
+    def _queue(self, proposal_id: str) -> list[RequestOpened]:
+        waiting = self._requests.those(lambda each: each.proposal_id == proposal_id)
+        return [each for each in waiting if each.request.kind is RequestKind.REPO]
+
+    def _conclude(self, opened: RequestOpened) -> None:
+        request, proposal = opened.request, self._book.find(opened.proposal_id)
+        assert opened.proposer is not None
+        side = request.side.opposite
+        incoming = Entry.of_applicant(opened)
+        resting = proposal.entries[side] if proposal else Entry.of(opened.proposer, request, side)
+        size = min(request.size, resting.left)
+        self._requests.close(opened)
+        incoming.fill(size, request.price)
+        resting.fill(size, request.price)
+        self._contracts.conclude(
+            replace(request, size=size), incoming.party(), resting.party(), False
+        )
+        if incoming.left:
+            reason = "the Proposal held no more"
+            self._state.events.append(
+                Lapsed(incoming.party(), request.series, request.side, reason)
+            )
+        if proposal is not None:
+            self._book.publish(proposal)
+
+    def _follow(self, proposal: WorkingOrder) -> None:
+        """Withdrawing is no way to refuse: the requests stand, as far as the Proposal held."""
+        if proposal.repo is None or not proposal.status.is_final:
+            return
+        (entry,) = proposal.entries.values()
+        left = entry.left
+        for opened in self._queue(proposal.id):
+            if not (size := min(opened.request.size, left)):
+                self._requests.lapse(opened, _TAKEN)
+            elif size < opened.request.size:
+                self._requests.open(replace(opened, request=replace(opened.request, size=size)))
+            left -= size

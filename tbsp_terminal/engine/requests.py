@@ -1,0 +1,107 @@
+"""Requests that wait for a member's answer. Each kind has a procedure that says what follows."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from typing import Protocol
+
+from tbsp_terminal.engine.state import State, Timer
+from tbsp_terminal.market.commands import Accept, Refuse
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted, Lapsed, RequestClosed, RequestOpened
+from tbsp_terminal.market.members import Member, Trader
+from tbsp_terminal.market.records import RequestKind
+from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
+
+INSTANT = timedelta(microseconds=1)  # for a window that includes its last moment
+
+
+class Procedure(Protocol):
+    grace: timedelta  # after the request's time, until `expire`
+
+    def accept(self, trader: Trader, command: Accept, opened: RequestOpened) -> None: ...
+
+    def refusal(self, reason: str) -> str:
+        """What the applicant is told."""
+
+    def expire(self, opened: RequestOpened) -> None: ...
+
+    def can_stand(self, opened: RequestOpened, member: Member) -> bool:
+        """Whether it may go on, now that one of its parties' standing has changed."""
+
+
+class Requests:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.waiting: dict[str, RequestOpened] = {}  # oldest first
+        self.procedures: dict[RequestKind, Procedure] = {}
+        state.on_timer[Timer.REQUEST] = self._expire
+        state.on_member.append(self._follow_rights)
+
+    def those(self, test: Callable[[RequestOpened], object]) -> Iterator[RequestOpened]:
+        """Oldest first. They may be closed meanwhile."""
+        for opened in list(self.waiting.values()):
+            if opened.request.id in self.waiting and test(opened):
+                yield self.waiting[opened.request.id]
+
+    def check_has_room(self, member: str) -> None:
+        most = self._state.rules.settings.max_requests
+        if sum(each.applicant.member == member for each in self.waiting.values()) >= most:
+            raise Rejection("Art. 21d", f"{most} requests of yours are waiting: let one end first")
+
+    def open(self, opened: RequestOpened) -> None:
+        self.restore(opened)
+        self._state.events.append(opened)
+
+    def close(self, opened: RequestOpened) -> None:
+        closed = RequestClosed(opened.request.id, opened.applicant.member, opened.maker)
+        self.restore(closed)
+        self._state.events.append(closed)
+
+    def lapse(self, opened: RequestOpened, reason: str) -> None:
+        self.close(opened)
+        request = opened.request
+        self._state.events.append(Lapsed(opened.applicant, request.series, request.side, reason))
+
+    def accept(self, trader: Trader, command: Accept) -> Accepted:
+        opened = self._put_to(trader, command.request)
+        self.procedures[opened.request.kind].accept(trader, command, opened)
+        return Accepted(command.id, opened.request.id)
+
+    def refuse(self, trader: Trader, command: Refuse) -> Accepted:
+        opened = self._put_to(trader, command.request)
+        reason = plain(command.reason[:MAX_TEXT_CHARS])
+        self.lapse(opened, self.procedures[opened.request.kind].refusal(reason))
+        return Accepted(command.id, opened.request.id)
+
+    def restore(self, event: RequestOpened | RequestClosed) -> None:
+        if isinstance(event, RequestClosed):
+            del self.waiting[event.request_id]
+        else:
+            request = event.request
+            self.waiting[request.id] = event
+            due = request.expires + self.procedures[request.kind].grace
+            self._state.set_timer(
+                due, Timer.REQUEST, request.id.rjust(20)
+            )  # so in order of arrival
+
+    def _put_to(self, trader: Trader, request_id: str | None) -> RequestOpened:
+        for opened in self.waiting.values():
+            named = request_id is None or request_id.upper() in (
+                opened.request.id,
+                opened.proposal_id or None,
+            )
+            if named and opened.maker == trader.member:
+                return opened
+        which = "request" if request_id is None else f"request {quoted(request_id)}"
+        raise Rejection(
+            "Art. 25.4", f"no {which} waits for you: it may have lapsed, so wait for the next"
+        )
+
+    def _expire(self, request_id: str) -> None:
+        if opened := self.waiting.get(request_id.strip()):
+            self.procedures[opened.request.kind].expire(opened)
+
+    def _follow_rights(self, member: Member) -> None:
+        for opened in self.those(lambda each: member.code in (each.applicant.member, each.maker)):
+            if not self.procedures[opened.request.kind].can_stand(opened, member):
+                self.lapse(opened, "the member may no longer deal")

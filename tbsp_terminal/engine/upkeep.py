@@ -1,0 +1,116 @@
+"""Changing, withdrawing, suspending and resuming Proposals, in any book (Art. 21.3)."""
+
+from collections.abc import Iterable, Mapping
+
+from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.proposal_book import ProposalBook
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.checks import has_right
+from tbsp_terminal.market.commands import Change, Resume, Suspend, Withdraw
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted
+from tbsp_terminal.market.members import Member, Trader
+from tbsp_terminal.market.records import GC, BookName, ProposalStatus
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.text import quoted
+
+
+class Upkeep:
+    def __init__(
+        self, state: State, holdings: Holdings, books: Mapping[BookName, ProposalBook]
+    ) -> None:
+        self._state = state
+        self._holdings = holdings
+        self._books = books
+        state.on_member.append(self._follow_rights)
+
+    def change(self, trader: Trader, command: Change) -> Accepted:
+        self._check_may_hold(trader)
+        order = self._one_side(trader, command.proposal, "send a new quote to change it")
+        book = self._books[order.book]
+        self._state.check_may(self._state.members[trader.member], book.right)
+        return book.change(trader, command, order)
+
+    def withdraw(self, trader: Trader, command: Withdraw) -> Accepted:
+        order = self._one_side(trader, command.proposal, "suspend it instead")
+        self.take_out([order], ProposalStatus.WITHDRAWN)
+        return Accepted(command.id, order.id)
+
+    def suspend(self, trader: Trader, command: Suspend) -> Accepted:
+        orders = self._targets(trader, command.target, ProposalStatus.LIVE)
+        orders = [order for order in orders if order.trader == trader or not command.own_only]
+        self.take_out(orders, ProposalStatus.SUSPENDED)
+        return Accepted(command.id, count=len(orders))
+
+    def resume(self, trader: Trader, command: Resume) -> Accepted:
+        """Resumes those that can be, and is rejected only if none can."""
+        self._check_may_hold(trader)
+        orders = self._targets(trader, command.target, ProposalStatus.SUSPENDED)
+        held: list[tuple[WorkingOrder, Rejection]] = []
+        for order in orders:
+            book = self._books[order.book]
+            try:
+                book.check_can_resume(order)
+            except Rejection as rejection:
+                held.append((order, rejection))
+            else:
+                # It now hangs on this trader's link, and is suspended if that drops.
+                order.status, order.trader = ProposalStatus.LIVE, trader
+                book.enter(order)
+        if held and len(held) == len(orders):
+            raise held[0][1]
+        for order, why in held:
+            self._state.notify(
+                f"{order.id} in {order.series} stays suspended: {why}", trader.member
+            )
+        return Accepted(command.id, count=len(orders) - len(held))
+
+    def take_out(self, orders: Iterable[WorkingOrder], status: ProposalStatus) -> None:
+        for order in list(orders):
+            self._books[order.book].take_out(order, status)
+
+    def _follow_rights(self, member: Member) -> None:
+        """Its Proposals go with its right to have them."""
+        rules, own = self._state.rules, self._holdings.of[member.code].values()
+        lost = (each for each in own if not has_right(rules, member, self._books[each.book].right))
+        self.take_out(lost, ProposalStatus.WITHDRAWN)
+
+    def _check_may_hold(self, trader: Trader) -> None:
+        """One that holds a Proposal has the right to, and is within the hours of its book."""
+        state, member = self._state, self._state.members[trader.member]
+        if not self._holdings.of[member.code]:
+            rights = (book.right for book in self._books.values())
+            right = next((r for r in rights if has_right(state.rules, member, r)), Right.PROPOSE)
+            state.check_may(member, right)
+
+    def _one_side(self, trader: Trader, id_or_name: str, instead: str) -> WorkingOrder:
+        own = self._holdings.of[trader.member].values()
+        sent = (each for each in own if (each.trader, each.command_id) == (trader, id_or_name))
+        order = next(sent, None) or self._holdings.find(trader, id_or_name)  # FIX cites the former
+        if order is None:
+            raise Rejection(
+                "Art. 21.3",
+                f"you have no Proposal {quoted(id_or_name)}: if it was filled, see the blotter",
+            )
+        if len(order.entries) == 2:
+            raise Rejection("Art. 21.3", f"{order.id} is a double-side Proposal: {instead}")
+        return order
+
+    def _targets(
+        self, trader: Trader, target: str | None, status: ProposalStatus
+    ) -> list[WorkingOrder]:
+        orders = list(self._holdings.of[trader.member].values())
+        if target is not None and (order := self._holdings.find(trader, target)):
+            orders = [order]
+        elif target is not None:
+            try:
+                series = GC if target.upper() == GC else self._state.listing(target).security.series
+            except Rejection:
+                raise Rejection(
+                    "Art. 21.3",
+                    f"{quoted(target)} is neither a security nor a Proposal of yours:"
+                    " give one of these, or 'all'",
+                ) from None
+            orders = [order for order in orders if order.series == series]
+        return [order for order in orders if order.status is status]

@@ -1,0 +1,53 @@
+"""The checks of a negotiated trade that need no book (Art. 27a, 27b)."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+
+from tbsp_terminal.market import repo
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.checks import check_listing, check_price, check_size
+from tbsp_terminal.market.commands import Negotiate
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import RepoTerms
+from tbsp_terminal.market.rules import Right, Rules, Sizes
+from tbsp_terminal.market.securities import Listing
+
+
+def right_for(is_repo: bool) -> Right:
+    return Right.NEGOTIATE_REPO if is_repo else Right.NEGOTIATE
+
+
+def check_roles(rules: Rules, roles: tuple[Role, Role], is_repo: bool, bsb: bool) -> None:
+    if Role.MAKER not in roles:
+        raise Rejection("Art. 27b", "neither party is a Market Maker: negotiate with one that is")
+    for role in roles:
+        if right_for(is_repo) not in rules.rights[role] or (bsb and role is Role.PUBLIC):
+            instead = "negotiate a classic repo" if role is Role.PUBLIC else "name a member"
+            raise Rejection("Art. 10", f"{role.full_name} cannot be a party to that: {instead}")
+
+
+def check_negotiation(
+    rules: Rules,
+    now: datetime,
+    listings: Iterable[Listing],
+    listing: Listing | None,
+    order: Negotiate,
+) -> tuple[Decimal, RepoTerms | None]:
+    """The price or rate as the venue keeps it, and a repo's dates. No listing means GC."""
+    if listing is not None:
+        check_listing(rules, listing)
+    if order.repo is not None:
+        terms = repo.terms_of(rules, day_of(now), order.repo)
+        repo.check_terms(rules, now, terms)
+        repo.check_subject(rules, listings, listing, terms)
+        currency = listing.security.currency if listing else repo.GC_CURRENCY
+        repo.check_repo_size(rules, currency, order.size)
+        return repo.check_rate(rules, order.price), terms
+    if listing is None:
+        raise Rejection("Annex R", "GC is dealt only in repo: name a security, or give a term")
+    sizes = rules.sizes[listing.security.currency]
+    least = sizes.block if listing.security.liquid else None
+    check_size(Sizes(sizes.step, least or sizes.minimum), order.size)
+    return check_price(rules, listing.security, order.price), None

@@ -1,0 +1,67 @@
+"""Sorts each commit's events and prices into the news for each member."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from tbsp_terminal.engine.publication import Publication
+from tbsp_terminal.market.events import Event, MemberChanged
+from tbsp_terminal.market.members import Member, Segment
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.views import Depth, Prices, RepoRates, View
+from tbsp_terminal.venue.visibility import EVERYONE, Reader, reaches, views_of
+
+
+class Audience:
+    def __init__(self, rules: Rules, prices: Publication) -> None:
+        self._rules = rules
+        self._prices = prices
+        self._told: dict[tuple[Reader, type, str], Prices] = {}
+
+    def news(self, events: Sequence[Event], readers: Mapping[str, Member]) -> dict[str, list[View]]:
+        told: dict[str, list[View]] = {code: [] for code in readers}
+        groups: dict[Reader, list[list[View]]] = {}
+        for reader, view in self._views(events, readers.values()):
+            if reader is not EVERYONE and not isinstance(reader, Segment):
+                told.get(reader, []).append(view)
+                continue
+            if reader not in groups:
+                reached = (c for c, each in readers.items() if reaches(self._rules, reader, each))
+                groups[reader] = [told[code] for code in reached]
+            for news in groups[reader]:
+                news.append(view)
+        for code in {e.member.code for e in events if type(e) is MemberChanged} & readers.keys():
+            told[code] += self._whole_prices(readers[code])  # it may now see more, or less
+        return told
+
+    def whole(self, snapshot: Iterable[Event], member: Member) -> Iterator[View]:
+        for event in snapshot:
+            for reader, view in views_of(event):
+                if reaches(self._rules, reader, member):
+                    yield view
+        yield from (view for view in self._whole_prices(member) if not _is_empty(view))
+
+    def _whole_prices(self, member: Member) -> Iterator[Prices]:
+        for view in self._prices.whole(member):
+            if isinstance(view, Depth) and view.book == Segment.INSTITUTIONAL.value:
+                self._told[member.code, Depth, view.series] = view
+            yield view
+
+    def _views(
+        self, events: Sequence[Event], readers: Iterable[Member]
+    ) -> Iterator[tuple[Reader, View]]:
+        for event in events:
+            yield from views_of(event)
+        for audience, view in self._prices.take_changes(readers):
+            reader = audience.code if isinstance(audience, Member) else audience
+            if isinstance(view, Depth | RepoRates):
+                # Telling it again would give away that a hidden or pre-market order has come.
+                key = reader, type(view), view.series
+                if view == self._told.get(key) or (key not in self._told and _is_empty(view)):
+                    continue
+                self._told[key] = view
+            yield reader, view
+
+
+def _is_empty(view: Prices) -> bool:
+    if isinstance(view, Depth):
+        return not (view.bids or view.offers)
+    return not (view.prints or (isinstance(view, RepoRates) and view.offers))

@@ -6,7 +6,7 @@ from tbsp_terminal.cli.output import print_json, print_table
 from tbsp_terminal.cli.script import Outcome, Script, play
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.records import GC, Contract, Kind, Trade
 from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, size_text
@@ -26,8 +26,8 @@ def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bo
 
 
 def _fields(trade: Trade) -> dict[str, object]:
-    contract = trade.contract
-    return {
+    contract, is_known = trade.contract, not trade.contract.awaits_allocation
+    fields: dict[str, object] = {
         "number": contract.number,
         "date": contract.day,
         "time": clock_text(contract.at),
@@ -36,18 +36,22 @@ def _fields(trade: Trade) -> dict[str, object]:
         "buyer": trade.buyer.member,
         "seller": trade.seller.member,
         "nominal": str(contract.nominal),
-        "price": contract.price,
+        "price": None if contract.series == GC else contract.price,
         "settlement_date": contract.settlement_date,
-        "amount": contract.amount,
+        "amount": contract.amount if is_known else None,
         "status": contract.status,
     }
+    if (repo := contract.repo) is not None:
+        fields |= {"rate": repo.rate, "closing_date": repo.closing_date}
+        fields["closing_amount"] = repo.closing_amount if is_known else None
+    return fields
 
 
 def _print_tables(outcome: Outcome) -> None:
     print(counted(len(outcome.trades), "trade"))
     if outcome.trades:
         titles = "No Date Time Security Buyer Seller Nominal Price Settles Amount"
-        print_table([titles.split(), *map(_row, outcome.trades)], numbers=(0, 6, 7, 9))
+        print_table([[*titles.split(), ""], *map(_row, outcome.trades)], numbers=(0, 6, 7, 9))
     print(f"\n{counted(len(outcome.rejections), 'rejection')}")
     if outcome.rejections:
         rows = [(line, each.rule, each.reason) for line, each in outcome.rejections]
@@ -67,4 +71,13 @@ def _row(trade: Trade) -> tuple[object, ...]:
         contract.price,
         contract.settlement_date,
         f"{money_text(contract.amount)} {contract.currency}",
+        _remarks(contract),
     )
+
+
+def _remarks(contract: Contract) -> str:
+    if (repo := contract.repo) is None:
+        return "" if contract.kind is Kind.CASH else contract.kind
+    estimated = ", both estimated" if contract.awaits_allocation else ""
+    closing = f"closes {repo.closing_date} for {money_text(repo.closing_amount)}{estimated}"
+    return f"{'buy/sell-back' if repo.bsb else 'repo'} at {repo.rate}%, {closing}"

@@ -11,9 +11,20 @@ from tbsp_terminal.client.language import parse, with_request
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.text import read_text
 from tbsp_terminal.market.calendar import clock_text, moment, read_date
-from tbsp_terminal.market.commands import Admit, Command, ListSecurity, Order
+from tbsp_terminal.market.commands import (
+    Admit,
+    Change,
+    Command,
+    ListSecurity,
+    Order,
+    ProposeRepo,
+    Resume,
+    Suspend,
+    TakeRepo,
+    Withdraw,
+)
 from tbsp_terminal.market.errors import InputError
-from tbsp_terminal.market.events import Accepted, Event, Rejected, Traded
+from tbsp_terminal.market.events import Accepted, Event, Rejected, TradeAmended, Traded
 from tbsp_terminal.market.members import (
     CLEARING_HOUSE,
     MEMBER_CODE,
@@ -29,6 +40,7 @@ from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.text import quoted
 
+_LIKE_AN_ID = re.compile(r"[pam][0-9]+", re.IGNORECASE)
 _CODES = ShortCodes(1, 1)  # a script's members each have one trader
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,6}))?)?")
 _ROLES = [role.value for role in Role if role is not Role.OPERATOR]
@@ -110,23 +122,45 @@ def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
     engine = Engine(rules, start)
     for command in (*map(ListSecurity, securities), *map(Admit, script.members.values())):
         engine.execute(VENUE, command, start)
-    named: dict[str, str] = {}  # in a script, a request's name serves everyone
+    named: dict[str, str] = {}  # in a script, an order's name serves everyone
+    trades: dict[str, Trade] = {}
     for step in script.steps:
         events = _take(engine, step, named)
-        outcome.trades += [event.trade for event in events if isinstance(event, Traded)]
+        trades |= {
+            e.trade.contract.id: e.trade for e in events if isinstance(e, Traded | TradeAmended)
+        }
         outcome.rejections += [(step.line, e) for e in events if isinstance(e, Rejected)]
+    outcome.trades = list(trades.values())
     return outcome
 
 
 def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
     if step.command is None:
         return engine.advance(step.at)
-    command = with_request(step.command, lambda name: named.get(name.casefold()))
-    command = replace(command, id=f"line-{step.line}")
+    command, name = replace(_resolved(step.command, named), id=f"line-{step.line}"), ""
     if isinstance(command, Order):
-        command = replace(command, codes=_CODES)
+        name = command.name.casefold()
+        # The venue refuses a name like its own ids. Here such a name never reaches it.
+        command = replace(
+            command, codes=_CODES, name="" if _LIKE_AN_ID.fullmatch(name) else command.name
+        )
     events = engine.execute(Trader(step.member, "script"), command, step.at)
-    match command, events[-1]:
-        case Order(name=name), Accepted(order_id=order_id) if name and order_id.startswith("R"):
-            named[name.casefold()] = order_id
+    if name and isinstance(answer := events[-1], Accepted):
+        named[name] = answer.order_id
+        if isinstance(command, ProposeRepo) or answer.order_id.startswith("R"):
+            named[f"request {name}"] = answer.order_id
+    elif name:
+        named.setdefault(name, f"'{name}'")
     return events
+
+
+def _resolved(command: Command, named: dict[str, str]) -> Command:
+    """With the venue's ids in place of the script's names."""
+    match command:
+        case TakeRepo(name):
+            return replace(command, proposal=named.get(name.casefold(), name))
+        case Change(name) | Withdraw(name) if _LIKE_AN_ID.fullmatch(name):
+            return replace(command, proposal=named.get(name.casefold(), name))
+        case Suspend(str(name)) | Resume(str(name)) if _LIKE_AN_ID.fullmatch(name):
+            return replace(command, target=named.get(name.casefold(), name))
+    return with_request(command, lambda name: named.get(f"request {name.casefold()}"))

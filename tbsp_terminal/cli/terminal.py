@@ -10,6 +10,7 @@ from pathlib import Path
 from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.client.ledger import Ledger
 from tbsp_terminal.demo.drill import Drill
 from tbsp_terminal.demo.market import demo_market
@@ -45,12 +46,13 @@ async def demo_services(
     async with demo_market(path, edition(), today, seed, reset) as (venue, simulation):
         drill = Drill(venue, login, folders.exports)
         client = Client(drill)
+        credit = Credit(client, folders.data / "credit" / f"demo-{login.trader.member}.json")
         async with Books(client, Ledger(None)) as books, client:  # the journal is on this disk
             annex_n = AnnexN(
                 client, books, login.trader, drill.telephone, drill.email, folders.exports
             )
             yield (
-                Services(client, books, annex_n, Preferences(folders), simulation, drill),
+                Services(client, books, annex_n, credit, Preferences(folders), simulation, drill),
                 simulation,
             )
 
@@ -63,10 +65,13 @@ async def remote_services(folders: Folders, profile: Profile) -> AsyncIterator[S
 
     connection = RemoteConnection(profile)
     client, path = Client(connection), folders.data / "ledgers" / f"{profile.identity}.db"
+    credit = Credit(client, folders.data / "credit" / f"{profile.trader.member}.json")
     async with _books(client, path) as books, client:
         contacts = profile.telephone, profile.email
         annex_n = AnnexN(client, books, profile.trader, *contacts, folders.exports)
-        yield Services(client, books, annex_n, Preferences(folders), account=Account(connection))
+        yield Services(
+            client, books, annex_n, credit, Preferences(folders), account=Account(connection)
+        )
 
 
 def _books(client: Client, path: Path) -> Books:

@@ -1,11 +1,19 @@
 """A member's trades as a table for a spreadsheet, with every field of Art. 27."""
 
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from pathlib import Path
 
 from tbsp_terminal.files.export import Value, write_csv
 from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.records import GC, Repo
+from tbsp_terminal.market.units import size_text
 from tbsp_terminal.market.views import OwnTrade
+
+
+def _of_repo(cell: Callable[[OwnTrade, Repo], Value]) -> Callable[[OwnTrade], Value]:
+    return lambda trade: None if trade.contract.repo is None else cell(trade, trade.contract.repo)
+
 
 COLUMNS: dict[str, Callable[[OwnTrade], Value]] = {
     "date": lambda trade: trade.contract.day.isoformat(),
@@ -16,10 +24,10 @@ COLUMNS: dict[str, Callable[[OwnTrade], Value]] = {
     "series": lambda trade: trade.contract.series,
     "isin": lambda trade: trade.contract.isin,
     "nominal": lambda trade: trade.contract.nominal,
-    "price": lambda trade: trade.contract.price,
+    "price": lambda trade: None if trade.contract.series == GC else trade.contract.price,
     "yield": lambda trade: trade.contract.yield_,
     "accrued": lambda trade: trade.contract.accrued,
-    "amount": lambda trade: trade.contract.amount,
+    "amount": lambda trade: _known(trade, trade.contract.amount),
     "currency": lambda trade: trade.contract.currency,
     "settlement_date": lambda trade: trade.contract.settlement_date.isoformat(),
     "member": lambda trade: trade.party.member,
@@ -30,7 +38,21 @@ COLUMNS: dict[str, Callable[[OwnTrade], Value]] = {
     "order": lambda trade: trade.party.order_id,
     "aggressor": lambda trade: "yes" if trade.contract.aggressor is trade.side else "no",
     "status": lambda trade: trade.contract.status,
+    "repo_type": _of_repo(lambda _, repo: "bsb" if repo.bsb else "classic"),
+    "rate": _of_repo(lambda _, repo: repo.rate),
+    "closing_date": _of_repo(lambda _, repo: repo.closing_date.isoformat()),
+    "closing_amount": _of_repo(lambda trade, repo: _known(trade, repo.closing_amount)),
+    "allocation": _of_repo(lambda _, repo: allocation_text(repo)),
 }
+
+
+def allocation_text(repo: Repo) -> str:
+    return ", ".join(f"{each.series} {size_text(each.nominal)}" for each in repo.allocation)
+
+
+def _known(trade: OwnTrade, amount: Decimal) -> Decimal | None:
+    """An estimate is left out of a spreadsheet, where it would pass for a fact."""
+    return None if trade.contract.awaits_allocation else amount
 
 
 def export_blotter(path: Path, trades: Iterable[OwnTrade]) -> None:

@@ -112,7 +112,10 @@ class Books:
             self._picture.apply(view)
             if isinstance(view, views.Clock):
                 self.verified_at = view.now
-        self._picture.replace_trades(self.ledger.trades(self._picture.day, self._picture.day))
+        day, longest = self._picture.day, self._picture.rules.repo.longest_days + 7
+        self._picture.replace_trades(self.ledger.trades(day, day))
+        for trade in self.ledger.repos(day - timedelta(days=longest)):
+            self._picture.apply(trade)
         for command in self.ledger.orders():
             self._client.doubt(command)
 
@@ -123,12 +126,10 @@ class Books:
     def _hear(self, updates: Sequence[Update]) -> None:
         picture = self._picture
         if any(type(update) is views.Welcome for update in updates):
-            self._begin([update for update in updates if isinstance(update, OwnTrade)])
+            self._begin(list(picture.trades.values()))
         if any(type(update) is views.Clock for update in updates):
             self.verified_at = picture.now
-        kept = [
-            u for u in updates if not isinstance(u, views.Depth | views.Statistics | views.Clock)
-        ]
+        kept = [u for u in updates if not isinstance(u, views.Prices | views.Clock)]
         overdue = self._kept_at is None or picture.now - self._kept_at >= _CLOCK_KEPT_EVERY
         if self.verified_at is not None and (kept or overdue):
             self._kept_at = self.verified_at

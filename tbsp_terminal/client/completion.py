@@ -1,9 +1,13 @@
 """What can come next in a line of the dealing language."""
 
+from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.members import OPERATOR
+from tbsp_terminal.market.records import GC, BookName, Side
+from tbsp_terminal.market.repo import USUAL_TERMS
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import price_text
 
 _BOOK_SIDES = {"buy": Side.SELL, "sell": Side.BUY, "bid": Side.BUY, "offer": Side.SELL}
@@ -17,12 +21,35 @@ def completions(line: str, picture: Picture, selected: str | None = None) -> lis
     return [word for word in dict.fromkeys(choices) if word.lower().startswith(last.lower())]
 
 
-def _choices(words: list[str], picture: Picture, selected: str | None) -> list[str]:
-    series = [*([selected] if selected else []), *sorted(picture.listings)]
+def _choices(
+    words: list[str], picture: Picture, selected: str | None, book: BookName = BookName.CASH
+) -> list[str]:
+    series = [*([selected] if selected and selected != GC else []), *sorted(picture.listings)]
     proposals = picture.proposals.values()
     match words:
         case []:
-            return [name for name, verb in VERBS.items() if picture.may(verb.right)]
+            return [name for name, verb in VERBS.items() if picture.may(*verb.rights)]
+        case ["inst", *rest]:
+            verbs = ["quote", "bid", "offer"] if picture.may(Right.PROPOSE_INSTITUTIONAL) else []
+            return (
+                _choices(rest, picture, selected, BookName.INSTITUTIONAL)
+                if rest
+                else [*Side, *verbs]
+            )
+        case ["repo", "take"]:
+            offers = picture.repo_rates(selected or GC).offers
+            return [each.id for each in offers if each.id not in picture.proposals]
+        case ["mid" | "repo" | "register" | "ask", *_]:
+            return _agreement(words, picture, series)
+        case ["allocate"]:
+            sold = (t.contract for t in picture.open_repos.values() if t.side is Side.SELL)
+            return [
+                suggested_allocation(picture, each).trade for each in sold if each.awaits_allocation
+            ]
+        case ["allocate", *rest] if len(rest) % 2:
+            return [each for each in series if picture.listings[each].security.fixing]
+        case ["exclude", *_]:
+            return [*_others(picture), "none"]
         case ["buy" | "sell" | "bid" | "offer" | "quote"]:
             return series
         case ["change" | "withdraw"]:
@@ -35,19 +62,45 @@ def _choices(words: list[str], picture: Picture, selected: str | None) -> list[s
         case [verb, _, _] if verb in _BOOK_SIDES or verb == "change":
             return ["@"]
         case [verb, code, _, "@"] if verb in _BOOK_SIDES:
-            return _best_price(picture, code, _BOOK_SIDES[verb])
+            return _best_price(picture, code, _BOOK_SIDES[verb], book)
         case ["quote", code, _]:
-            return _best_price(picture, code, Side.BUY)
+            return _best_price(picture, code, Side.BUY, book)
         case ["quote", _, _, _]:
             return ["/"]
         case ["quote", code, _, _, "/"]:
-            return _best_price(picture, code, Side.SELL)
+            return _best_price(picture, code, Side.SELL, book)
     return []
 
 
-def _best_price(picture: Picture, code: str, side: Side) -> list[str]:
+def _best_price(picture: Picture, code: str, side: Side, book: BookName) -> list[str]:
     try:
-        best = picture.depth(picture.listing(code).security.series).best(side)
+        best = picture.depth(picture.listing(code).security.series, book).best(side)
     except Rejection:
         return []
     return [price_text(best.price)] if best else []
+
+
+def _agreement(words: list[str], picture: Picture, series: list[str]) -> list[str]:
+    """For the orders that name their side after the verb."""
+    verb, is_repo = words[0], "repo" in words[:2]
+    match words[2 if verb != "repo" and is_repo else 1 :]:
+        case []:
+            return [
+                *Side,
+                *(["take"] if verb == "repo" else [] if is_repo or verb == "mid" else ["repo"]),
+            ]
+        case [_]:
+            return [GC, *series] if is_repo else series
+        case [_, _, _]:
+            return ["@"]
+        case [_, _, _, "@", _] if is_repo:
+            return [*USUAL_TERMS, "from"]
+        case [*_, "with"]:
+            return _others(picture)
+        case [_, _, _, "@", _, *_] if verb == "register" and "with" not in words:
+            return ["with"]
+    return []
+
+
+def _others(picture: Picture) -> list[str]:
+    return sorted(picture.participants.keys() - {picture.member.code, OPERATOR.code})

@@ -2,81 +2,19 @@
 
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from difflib import get_close_matches
 from functools import partial
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from tbsp_terminal.client.words import Words
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import InputError
-from tbsp_terminal.market.records import Proposal, Side
-from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.records import BookName, Side
+from tbsp_terminal.market.rules import ANSWERING, HOLDING, Right
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, quoted
-from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
-
-
-class IncompleteError(InputError):
-    """The line is right so far, but stops short."""
-
-
-class Words:
-    """The words of a line, taken from the left."""
-
-    def __init__(self, line: str) -> None:
-        self._line = line
-        self._words = list(re.finditer(r"[@/]|[^\s@/]+", line))
-
-    def peek(self) -> str:
-        return self._words[0].group().lower() if self._words else ""
-
-    def take(self, what: str) -> str:
-        if not self._words:
-            raise IncompleteError(f"{what} is missing")
-        word = self._words.pop(0).group()
-        if word in ("@", "/"):
-            raise InputError(f"{what} is missing before '{word}'")
-        return word
-
-    def skip(self, word: str) -> bool:
-        if found := self.peek() == word:
-            self._words.pop(0)
-        return found
-
-    def expect(self, word: str) -> None:
-        if not self._words:
-            raise IncompleteError(f"'{word}' is missing")
-        if not self.skip(word):
-            raise InputError(f"expected '{word}', not {quoted(self._words[0].group())}")
-
-    def size(self, what: str = "the size") -> int:
-        text = self.take(what)
-        if self.peek() == "/":
-            raise InputError(f"{what} is missing before the price {quoted(text)}")
-        if self.peek() in ("m", "mln", "k"):
-            text += self.take(what)
-        return read_size(text)
-
-    def price(self, what: str = "the price") -> Decimal:
-        return read_price(self.take(what))
-
-    def security(self) -> str:
-        return self.take("the security").upper()
-
-    def size_at_price(self) -> tuple[int, Decimal]:
-        size = self.size()
-        self.expect("@")
-        return size, self.price()
-
-    def shown(self) -> int | None:
-        return self.size("the shown size") if self.skip("show") else None
-
-    def rest(self) -> str:
-        text = self._line[self._words[0].start() :].strip() if self._words else ""
-        self._words.clear()
-        return text
 
 
 def _quote(words: Words) -> Command:
@@ -99,6 +37,60 @@ def _change(words: Words) -> Command:
     return commands.Change(words.take("the Proposal"), *words.size_at_price(), words.shown())
 
 
+def _institutional(words: Words) -> Command:
+    verb = words.take("the order").lower()
+    if verb not in ("buy", "sell", "quote", "bid", "offer"):
+        raise InputError(f"expected buy, sell, quote, bid or offer, not {quoted(verb)}")
+    return replace(VERBS[verb].read(words), book=BookName.INSTITUTIONAL)
+
+
+def _mid(words: Words) -> Command:
+    side = words.side()
+    return commands.MidOrder(words.security(), side, *words.size_at_price(), words.skip("now"))
+
+
+def _repo(words: Words) -> Command:
+    if words.skip("take"):
+        proposal = words.take("the Proposal")
+        size = words.size() if words.has_more() and words.peek() != "@" else None
+        return commands.TakeRepo(
+            proposal, size, words.price("the rate") if words.skip("@") else None
+        )
+    side = words.side()
+    terms, period = (words.security(), side, *words.size_at_price()), words.period()
+    if words.skip("with"):
+        return commands.Negotiate(*terms, words.take("the counterparty").upper(), period)
+    return commands.ProposeRepo(*terms, period, words.skip("anonymous"))
+
+
+def _negotiate(names_counterparty: bool, words: Words) -> Command:
+    is_repo, side = words.skip("repo"), words.side()
+    terms = words.security(), side, *words.size_at_price()
+    period = words.period() if is_repo else None
+    if not names_counterparty:
+        return commands.Negotiate(*terms, None, period)
+    words.expect("with")
+    return commands.Negotiate(*terms, words.take("the counterparty").upper(), period)
+
+
+def _allocate(words: Words) -> Command:
+    trade, collateral = (
+        words.take("the trade"),
+        [commands.Collateral(words.security(), words.size())],
+    )
+    while words.peek():
+        collateral.append(commands.Collateral(words.security(), words.size()))
+    return commands.Allocate(trade, tuple(collateral))
+
+
+def _exclude(words: Words) -> Command:
+    if words.skip("none"):
+        return commands.Exclude()
+    return commands.Exclude(
+        (words.take("a member, or 'none',").upper(), *words.rest().upper().split())
+    )
+
+
 def _target(words: Words) -> str | None:
     return None if words.skip("all") else words.take("the security, the Proposal or 'all'")
 
@@ -106,7 +98,7 @@ def _target(words: Words) -> str | None:
 class Verb(Struct, frozen=True):
     usage: str
     meaning: str
-    right: Right
+    rights: tuple[Right, ...]  # any of them
     read: Callable[[Words], Command]
 
 
@@ -114,67 +106,109 @@ VERBS = {
     "buy": Verb(
         "buy DS1034 10m @ 93.30",
         "Application: buy now, up to this price",
-        Right.APPLY,
+        (Right.APPLY,),
         partial(_apply, Side.BUY),
     ),
     "sell": Verb(
         "sell DS1034 10m @ 93.10",
         "Application: sell now, down to this price",
-        Right.APPLY,
+        (Right.APPLY,),
         partial(_apply, Side.SELL),
     ),
     "quote": Verb(
         "quote DS1034 10m 93.10 / 93.30 10m [show 5m]",
         "double-side Proposal",
-        Right.PROPOSE,
+        (Right.PROPOSE,),
         _quote,
     ),
     "bid": Verb(
         "bid DS1034 20m @ 93.10 [show 5m]",
         "one-side Proposal to buy",
-        Right.PROPOSE,
+        (Right.PROPOSE,),
         partial(_propose, Side.BUY),
     ),
     "offer": Verb(
         "offer DS1034 20m @ 93.30 [show 5m]",
         "one-side Proposal to sell",
-        Right.PROPOSE,
+        (Right.PROPOSE,),
         partial(_propose, Side.SELL),
+    ),
+    "inst": Verb(
+        "inst buy DS1034 2.5m @ 93.30",
+        "any of the five above, in the institutional segment",
+        (Right.APPLY_INSTITUTIONAL,),
+        _institutional,
+    ),
+    "exclude": Verb(
+        "exclude BETA ZETA|none",
+        "with whom you will not trade in that segment",
+        (Right.APPLY_INSTITUTIONAL,),
+        _exclude,
+    ),
+    "mid": Verb(
+        "mid buy DS1034 30m @ 93.40 [now]",
+        "Mid-Price Proposal; with now, an Application",
+        (Right.MID_PRICE,),
+        _mid,
+    ),
+    "register": Verb(
+        "register [repo] buy DS1034 30m @ 93.20 [1W] with BETA",
+        "your side of a negotiated trade",
+        (Right.NEGOTIATE, Right.NEGOTIATE_REPO),
+        partial(_negotiate, True),
+    ),
+    "ask": Verb(
+        "ask [repo] buy DS1034 30m @ 93.30 [1W]",
+        "ask to deal on the best quote, within this limit",
+        (Right.NEGOTIATE, Right.NEGOTIATE_REPO),
+        partial(_negotiate, False),
+    ),
+    "repo": Verb(
+        "repo sell GC 50m @ 4.00 1W [bsb] [anonymous]",
+        "Repo Proposal; or: repo take ID [5m]",
+        (Right.REPO,),
+        _repo,
+    ),
+    "allocate": Verb(
+        "allocate 3 DS1034 20m PS0730 30m",
+        "the bonds for your GC trade",
+        (Right.NEGOTIATE_REPO,),
+        _allocate,
     ),
     "change": Verb(
         "change ID 15m @ 93.15 [show 5m]",
         "new terms for a one-side Proposal",
-        Right.PROPOSE,
+        HOLDING,
         _change,
     ),
     "withdraw": Verb(
         "withdraw ID",
         "remove a one-side Proposal",
-        Right.PROPOSE,
+        HOLDING,
         lambda words: commands.Withdraw(words.take("the Proposal")),
     ),
     "suspend": Verb(
         "suspend DS1034|ID|all",
         "take Proposals off the market",
-        Right.PROPOSE,
+        HOLDING,
         lambda words: commands.Suspend(_target(words)),
     ),
     "resume": Verb(
         "resume DS1034|ID|all",
         "put them back, last in their queues",
-        Right.PROPOSE,
+        HOLDING,
         lambda words: commands.Resume(_target(words)),
     ),
     "accept": Verb(
         "accept [ID]",
         "consent to a request; by default the oldest",
-        Right.PROPOSE,
-        lambda words: commands.Accept(words.take("the request") if words.peek() else None),
+        ANSWERING,
+        lambda words: commands.Accept(words.take("the request") if words.has_more() else None),
     ),
     "refuse": Verb(
         "refuse [ID] [reason]",
         "turn a request down",
-        Right.PROPOSE,
+        ANSWERING,
         lambda words: commands.Refuse(reason=words.rest()),
     ),
 }
@@ -212,50 +246,3 @@ def with_request(command: Command, request_named: Callable[[str], str | None]) -
         if request is not None:
             return replace(command, request=request, reason="".join(reason))
     return command
-
-
-def spell(command: Command) -> str:
-    """The line that `parse` reads as this command."""
-    match command:
-        case commands.Quote(security, bid_size, bid, offer, offer_size, show, suspended):
-            prices = f"{price_text(bid)} / {price_text(offer)}"
-            line = f"quote {security} {size_text(bid_size)} {prices} {size_text(offer_size)}"
-            line += _shown(show) + (" suspended" if suspended else "")
-        case commands.Propose(security, side, size, price, show):
-            line = f"{side.proposal_word} {security} {_terms(size, price)}{_shown(show)}"
-        case commands.Apply(security, side, size, price):
-            line = f"{side} {security} {_terms(size, price)}"
-        case commands.Change(proposal, size, price, show):
-            line = f"change {proposal} {_terms(size, price)}{_shown(show)}"
-        case commands.Withdraw(proposal):
-            line = f"withdraw {proposal}"
-        case commands.Suspend(target):
-            line = f"suspend {target or 'all'}"
-        case commands.Resume(target):
-            line = f"resume {target or 'all'}"
-        case commands.Accept(request):
-            line = f"accept {request or ''}"
-        case commands.Refuse(request, reason):
-            line = " ".join(word for word in ("refuse", request, reason) if word)
-        case _:
-            raise ValueError(f"{type(command).__name__} is not in the dealing language")
-    if isinstance(command, Order) and command.name:
-        line += f" as {command.name}"
-    return line.strip()
-
-
-def spell_proposal(proposal: Proposal) -> str:
-    """What is left of it."""
-    legs = ((side, proposal.leg(side)) for side in Side)
-    sides = (
-        f"{s.proposal_word} {_terms(leg.left, leg.price)}" for s, leg in legs if leg and leg.left
-    )
-    return f"{proposal.series} {', '.join(sides)}"
-
-
-def _terms(size: int, price: Decimal) -> str:
-    return f"{size_text(size)} @ {price_text(price)}"
-
-
-def _shown(show: int | None) -> str:
-    return "" if show is None else f" show {size_text(show)}"

@@ -49,6 +49,11 @@ class Ledger:
         with self._rows(query, first.isoformat(), last.isoformat()) as rows:
             return [_decode_trade(data) for (data,) in rows]
 
+    def repos(self, since: date) -> list[OwnTrade]:
+        query = "SELECT trade FROM trades WHERE day >= ? AND instr(trade, ?) ORDER BY day, number"
+        with self._rows(query, since.isoformat(), '"kind":"repo"') as rows:
+            return [_decode_trade(data) for (data,) in rows]
+
     def trading_days(self) -> list[date]:
         with self._rows("SELECT DISTINCT day FROM trades ORDER BY day") as rows:
             return [date.fromisoformat(day) for (day,) in rows]

@@ -6,18 +6,29 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 from tbsp_terminal.client.connection import Link, LinkState, Update
-from tbsp_terminal.market import events, views
+from tbsp_terminal.market import events, mid_price, views
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.members import Member, Role, Trader
-from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.market.records import GC, BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, find
 from tbsp_terminal.market.valuation import Valuation, quoted_yield, valuation
-from tbsp_terminal.market.views import Depth, Login, OwnRequest, OwnTrade, Participant, Statistics
+from tbsp_terminal.market.views import (
+    Depth,
+    Login,
+    OwnRequest,
+    OwnTrade,
+    Participant,
+    RepoOffer,
+    RepoRates,
+    Statistics,
+)
 
 KEPT_NOTICES = 500
+LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 class Picture:
@@ -41,32 +52,81 @@ class Picture:
         self.in_doubt: dict[str, Command] = {}  # sent, and unanswered when the link went
         self.is_simulated = False
         self._proposals_in: dict[str, dict[str, Proposal]] = {}
-        self._depths: dict[str, Depth] = {}
-        self._statistics: dict[str, Statistics] = {}
+        self._depths: dict[tuple[str, BookName], Depth] = {}
+        self._statistics: dict[tuple[str, BookName], Statistics] = {}
+        self.open_repos: dict[str, OwnTrade] = {}  # own, of any day, by id
+        self.watches_means = False  # for Mid-Price; it costs time with every price
+        self._means: dict[str, tuple[Decimal | None, datetime]] = {}
+        self._repo_rates: dict[str, RepoRates] = {}
+        self._repo_prices: dict[str, events.RepoPriced] = {}
 
     @property
     def is_live(self) -> bool:
         return self.link.state is LinkState.LIVE
 
-    def may(self, right: Right) -> bool:
-        return right in self.rules.rights[self.member.role]
+    def may(self, *rights: Right) -> bool:
+        """Any of them."""
+        return any(is_admitted(self.rules, self.member, right) for right in rights)
+
+    def collateral(self, code: str) -> Listing | None:
+        """None for the GC basket."""
+        return None if code.upper() == GC else self.listing(code)
 
     def listing(self, code: str) -> Listing:
         if listing := self.listings.get(code):
             return listing
         return self.listings[find(code, (each.security for each in self.listings.values())).series]
 
-    def depth(self, series: str) -> Depth:
-        return self._depths.get(series) or Depth(series)
+    def depth(self, series: str, book: BookName = BookName.CASH) -> Depth:
+        return self._depths.get((series, book)) or Depth(series, book=book)
 
-    def statistics(self, series: str) -> Statistics:
-        return self._statistics.get(series) or Statistics(series)
+    def statistics(self, series: str, book: BookName = BookName.CASH) -> Statistics:
+        return self._statistics.get((series, book)) or Statistics(series, book=book)
 
-    def proposals_in(self, series: str) -> list[Proposal]:
-        return list(self._proposals_in.get(series, {}).values())
+    def mid_price(self, series: str) -> tuple[Decimal | None, str]:
+        """The mean, and the condition that holds up dealing at it, if any does."""
+        depth, since = self.depth(series), self._means.get(series, (None, LONG_AGO))[1]
+        obstacle = mid_price.obstacle(
+            self.rules, self.listings[series].security, depth, since, self.now
+        )
+        return mid_price.mean_price(self.rules, depth), obstacle
 
-    def quote_in(self, series: str) -> Proposal | None:
-        return next((each for each in self.proposals_in(series) if each.is_double), None)
+    def repo_rates(self, series: str) -> RepoRates:
+        return self._repo_rates.get(series) or RepoRates(series)
+
+    def repo_offer(self, proposal_id: str) -> tuple[str, RepoOffer] | None:
+        offers = (
+            (rates.series, each) for rates in self._repo_rates.values() for each in rates.offers
+        )
+        return next((each for each in offers if each[1].id == proposal_id.upper()), None)
+
+    def repo_price(self, series: str) -> tuple[Decimal | None, str]:
+        """At which collateral is valued this hour, and where that comes from."""
+        if priced := self._repo_prices.get(series):
+            return priced.price, priced.source
+        security = self.listings[series].security
+        return security.reference_price or security.issue_price, "the listed price"
+
+    def trade(self, number_or_id: str) -> OwnTrade | None:
+        today = f"{self.day:%Y%m%d}-{number_or_id}"
+        return (
+            self.trades.get(today)
+            or self.trades.get(number_or_id)
+            or self.open_repos.get(number_or_id)
+        )
+
+    def count_waiting(self) -> int:
+        """Requests that I am to answer, and GC trades that I am to allocate."""
+        sold = (each for each in self.open_repos.values() if each.side is Side.SELL)
+        return len(self.waiting_for_me()) + sum(each.contract.awaits_allocation for each in sold)
+
+    def proposals_in(self, series: str, book: BookName | None = BookName.CASH) -> list[Proposal]:
+        """With no book, those in every one."""
+        proposals = self._proposals_in.get(series, {}).values()
+        return [each for each in proposals if book in (each.book, None)]
+
+    def quote_in(self, series: str, book: BookName = BookName.CASH) -> Proposal | None:
+        return next((each for each in self.proposals_in(series, book) if each.is_double), None)
 
     def proposal(self, id_or_name: str) -> Proposal | None:
         name = id_or_name.casefold()
@@ -74,10 +134,12 @@ class Picture:
             (each for each in self.proposals.values() if each.name.casefold() == name), None
         )
 
-    def own_size(self, series: str, side: Side, price: Decimal) -> int:
+    def own_size(
+        self, series: str, side: Side, price: Decimal, book: BookName = BookName.CASH
+    ) -> int:
         """How much of the size shown at that price is the member's own."""
         size = 0
-        for proposal in self.proposals_in(series):
+        for proposal in self.proposals_in(series, book):
             leg = proposal.leg(side)
             if leg and leg.price == price and proposal.status is ProposalStatus.LIVE:
                 size += min(leg.left, proposal.show or leg.left)
@@ -100,15 +162,21 @@ class Picture:
     def apply(self, update: Update) -> None:
         match update:
             case Depth(series):
-                self._depths[series] = update
+                self._depths[series, update.book] = update
+                if self.watches_means and update.book is BookName.CASH:
+                    self._watch_mean(update)
             case views.Clock(now):
                 self.now = now
             case Proposal():
                 self._file(update)
             case Statistics(series):
-                self._statistics[series] = update
-            case OwnTrade(contract) if contract.day == self.day:
+                self._statistics[series, update.book] = update
+            case OwnTrade():
                 self._add_trade(update)
+            case RepoRates(series):
+                self._repo_rates[series] = update
+            case events.RepoPriced(series):
+                self._repo_prices[series] = update
             case BreakReport():
                 self.break_reports[update.id] = update
             case OwnRequest(request):
@@ -120,13 +188,14 @@ class Picture:
             case events.ListingChanged(listing):
                 self.listings[listing.security.series] = listing
             case events.Delisted(series):
-                for table in (self.listings, self._depths, self._statistics, self._proposals_in):
-                    table.pop(series, None)
+                self._forget_security(series)
             case events.PhaseChanged(phase=phase):
                 self.phase = phase
             case events.DayStarted(day, settlement_date):
                 self.day, self.settlement_date = day, settlement_date
                 self.replace_trades(())
+                repos = self.open_repos.items()
+                self.open_repos = {key: t for key, t in repos if t.contract.is_open_on(day)}
             case Participant(code):
                 self.participants[code] = update
             case views.OwnMember(member):
@@ -147,10 +216,32 @@ class Picture:
 
     def _add_trade(self, trade: OwnTrade) -> None:
         contract = trade.contract
-        if contract.id not in self.trades:
+        if contract.is_open_on(self.day):
+            self.open_repos[contract.id] = trade
+        if contract.day != self.day:
+            return
+        if contract.id not in self.trades and contract.repo is None:
             sign = 1 if trade.side is Side.BUY else -1
             self.net_bought[contract.series] += sign * contract.nominal
         self.trades[contract.id] = trade
+
+    def _watch_mean(self, depth: Depth) -> None:
+        mean = mid_price.mean_price(self.rules, depth)
+        if mean != self._means.get(depth.series, (None,))[0]:
+            self._means[depth.series] = mean, self.now
+
+    def _forget_security(self, series: str) -> None:
+        for table in (
+            self.listings,
+            self._proposals_in,
+            self._means,
+            self._repo_rates,
+            self._repo_prices,
+        ):
+            table.pop(series, None)
+        for book in BookName:
+            self._depths.pop((series, book), None)
+            self._statistics.pop((series, book), None)
 
     def _file(self, proposal: Proposal) -> None:
         for table in (self.proposals, self._proposals_in.setdefault(proposal.series, {})):
@@ -164,4 +255,5 @@ class Picture:
             table.clear()
         for index in (self._proposals_in, self._depths, self._statistics, self.notices):
             index.clear()
-        self.break_reports.clear()
+        for known in (self.break_reports, self.open_repos, self._repo_rates, self._repo_prices):
+            known.clear()

@@ -57,6 +57,9 @@ def reconcile(
 ) -> Reconciliation:
     ours = {trade.contract.id: trade for trade in here}
     theirs = {trade.contract.id: trade for trade in there}
+    for key, trade in theirs.items():  # an amendment that was missed is news, and no difference
+        if key in ours and trade.contract.revision > ours[key].contract.revision:
+            del ours[key]
     both = [(ours[key], trade) for key, trade in theirs.items() if key in ours]
     return Reconciliation(
         at,

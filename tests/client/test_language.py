@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tbsp_terminal.client.language import VERBS, IncompleteError, parse, spell, with_request
+from tbsp_terminal.client.language import VERBS, parse, with_request
+from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.words import IncompleteError
 from tbsp_terminal.market.commands import (
     Accept,
     Apply,

@@ -1,0 +1,107 @@
+"""The member's own credit limits for repo, and the answers that they can give for it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+
+from msgspec import Struct
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.files.documents import Document, read_document, write_document
+from tbsp_terminal.market import repo
+from tbsp_terminal.market.commands import Accept, Command, Refuse
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.records import GC, Request, RequestKind
+from tbsp_terminal.market.views import OwnRequest, RequestGone
+
+
+class CreditLimits(Document):
+    limits: dict[str, dict[str, int]] = {}  # by counterparty and currency, in money
+    confirms: bool = False  # by itself, what is within a limit
+    refuses: bool = False  # by itself, what is beyond one
+
+
+class Standing(Struct, frozen=True):
+    """A request against its counterparty's limit."""
+
+    currency: str
+    limit: int | None
+    used: Decimal  # by open repos, and by its requests that came earlier
+    needed: Decimal
+
+    @property
+    def fits(self) -> bool | None:
+        return None if self.limit is None else self.used + self.needed <= self.limit
+
+
+class Credit:
+    """Use is the opening value of every open repo with that member, whichever side is ours."""
+
+    def __init__(self, client: Client, path: Path) -> None:
+        self.settings, self.problem = CreditLimits(), ""
+        try:
+            self.settings = read_document(path, CreditLimits) if path.exists() else self.settings
+        except InputError as error:
+            self.problem = f"No credit limits apply until this is mended: {error}"
+        self.send: Callable[[Command], object] = client.send
+        self._picture = client.picture
+        self._path = path
+        self._answered: set[str] = set()
+        client.listeners.append(self._hear)
+
+    def save(self) -> None:
+        if self.problem:
+            raise InputError(self.problem)
+        write_document(self._path, self.settings)
+        self._answer()
+
+    def limit(self, member: str, currency: str) -> int | None:
+        return self.settings.limits.get(member, {}).get(currency)
+
+    def used(self, member: str, currency: str) -> Decimal:
+        contracts = (
+            t.contract for t in self._picture.open_repos.values() if t.counterparty == member
+        )
+        return sum((each.amount for each in contracts if each.currency == currency), Decimal(0))
+
+    def standing(self, own: OwnRequest) -> Standing:
+        member, (currency, needed) = own.counterparty, self._value(own.request)
+        used = self.used(member, currency)
+        for earlier in self._picture.waiting_for_me():
+            if earlier.request.id == own.request.id:
+                break
+            if earlier.counterparty == member and earlier.request.kind is RequestKind.REPO:
+                its_currency, value = self._value(earlier.request)
+                used += value if its_currency == currency else 0
+        return Standing(currency, self.limit(member, currency), used, needed)
+
+    def _value(self, request: Request) -> tuple[str, Decimal]:
+        if request.series == GC or request.repo is None or request.collateral_price is None:
+            return repo.GC_CURRENCY, Decimal(request.size)
+        security = self._picture.listings[request.series].security
+        terms = request.collateral_price, request.size, request.repo
+        return security.currency, repo.opening_value(self._picture.rules, security, *terms).amount
+
+    def _hear(self, updates: Sequence[Update]) -> None:
+        if not self._picture.is_live:
+            self._answered.clear()
+        elif self._picture.requests or any(type(each) is RequestGone for each in updates):
+            self._answer()
+
+    def _answer(self) -> None:
+        """One at a time, as each answer changes the room for the next. No limit, no answer."""
+        settings, waiting = self.settings, self._picture.waiting_for_me()
+        self._answered &= self._picture.requests.keys()
+        if self._answered or not (
+            self._picture.is_live and (settings.confirms or settings.refuses)
+        ):
+            return
+        for own in (each for each in waiting if each.request.kind is RequestKind.REPO):
+            fits, request = self.standing(own).fits, own.request.id
+            if (fits and settings.confirms) or (fits is False and settings.refuses):
+                self._answered.add(request)
+                with suppress(LinkDownError):
+                    self.send(Accept(request) if fits else Refuse(request, "no credit limit"))
+                return

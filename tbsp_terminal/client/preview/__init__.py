@@ -1,0 +1,125 @@
+"""What a command would do, in plain words, before it is sent. The venue has the last word."""
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.client.preview import books, negotiated, repo
+from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text
+from tbsp_terminal.market import checks, commands
+from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.records import GC, BookName, Proposal, ProposalStatus, Request, Side
+from tbsp_terminal.market.rules import HOLDING, Right
+from tbsp_terminal.market.text import counted, quoted
+
+__all__ = ["Preview", "hindrance", "preview", "settlement_text"]
+
+
+def preview(command: Command, picture: Picture) -> Preview:
+    if not picture.is_live:
+        return Preview(problem=f"Prices are stale, so nothing can be sent: {picture.link.detail}")
+    try:
+        return _preview(command, picture)
+    except Rejection as rejection:
+        return Preview(problem=str(rejection))
+
+
+def hindrance(picture: Picture, series: str, right: Right) -> str:
+    """Why no order could be sent in the security now, whatever its terms."""
+    try:
+        check_may(picture, right)
+        if right not in (Right.REPO, Right.NEGOTIATE_REPO):
+            checks.check_listing(picture.rules, picture.listing(series))
+    except Rejection as rejection:
+        return str(rejection)
+    return ""
+
+
+def _preview(command: Command, picture: Picture) -> Preview:
+    match command:
+        case commands.Apply():
+            return books.application(command, picture)
+        case commands.Quote(code, bid_size, bid, offer, offer_size, show, suspended, book):
+            terms = {Side.BUY: (bid_size, bid), Side.SELL: (offer_size, offer)}
+            listing = picture.listing(code)
+            present = picture.quote_in(listing.security.series, book)
+            return books.proposal(picture, book, listing, terms, show, suspended, present)
+        case commands.Propose(code, side, size, price, show, book):
+            return books.proposal(picture, book, picture.listing(code), {side: (size, price)}, show)
+        case commands.MidOrder():
+            return books.mid_order(command, picture)
+        case commands.ProposeRepo():
+            return repo.proposal(command, picture)
+        case commands.TakeRepo():
+            return repo.application(command, picture)
+        case commands.Allocate():
+            return repo.allocation(command, picture)
+        case commands.Negotiate():
+            return negotiated.negotiation(command, picture)
+        case commands.Change():
+            return _change(command, picture)
+        case commands.Withdraw(name):
+            own = _one_side(picture, name, "suspend it instead")
+            return Preview(f"removes {own.id} in {own.series}")
+        case commands.Suspend(target):
+            return Preview(f"suspends {_count(picture, target, ProposalStatus.LIVE)}")
+        case commands.Resume(target):
+            if not picture.proposals:
+                check_may(picture, next((r for r in HOLDING if picture.may(r)), Right.PROPOSE))
+            return Preview(f"resumes {_count(picture, target, ProposalStatus.SUSPENDED)}")
+        case commands.Accept(request_id):
+            request = _request(picture, request_id)
+            return Preview(negotiated.request_text(picture, request, request.side.opposite))
+        case commands.Refuse(request_id):
+            request = _request(picture, request_id)
+            ground = "the only ground is that you have no credit limit" if request.concludes else ""
+            return Preview(f"refuses {request.id} in {request.series}", ground)
+        case commands.Exclude(members):
+            checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
+            named = ", ".join(members) or "nobody"
+            return Preview(f"in the institutional segment, your list will exclude {named}")
+    return Preview()
+
+
+def _change(command: commands.Change, picture: Picture) -> Preview:
+    own = _one_side(picture, command.proposal, "send a new quote instead")
+    side, size, price = Side.BUY if own.bid else Side.SELL, command.size, command.price
+    if own.repo is not None:
+        period = commands.Period("", own.repo.opening, own.repo.closing, own.repo.bsb)
+        return repo.proposal(commands.ProposeRepo(own.series, side, size, price, period), picture)
+    if own.book is BookName.MID:
+        return books.mid_order(commands.MidOrder(own.series, side, size, price), picture)
+    listing, suspended = picture.listing(own.series), own.status is ProposalStatus.SUSPENDED
+    terms = {side: (size, price)}
+    return books.proposal(picture, own.book, listing, terms, command.show, suspended, own)
+
+
+def _one_side(picture: Picture, name: str, instead: str) -> Proposal:
+    if (own := picture.proposal(name)) is None:
+        raise Rejection("Art. 21.3", f"you have no Proposal {quoted(name)}: see the Quotes page")
+    if own.is_double:
+        raise Rejection("Art. 21.3", f"{own.id} is double-side: {instead}")
+    return own
+
+
+def _count(picture: Picture, target: str | None, status: ProposalStatus) -> str:
+    if target is None:
+        proposals = list(picture.proposals.values())
+    elif own := picture.proposal(target):
+        proposals = [own]
+    else:
+        try:
+            series = GC if target.upper() == GC else picture.listing(target).security.series
+        except Rejection:
+            raise Rejection(
+                "Art. 21.3",
+                f"{quoted(target)} is neither a security nor a Proposal of yours:"
+                " give one of these, or 'all'",
+            ) from None
+        proposals = picture.proposals_in(series, None)
+    return counted(sum(each.status is status for each in proposals), "Proposal")
+
+
+def _request(picture: Picture, request_id: str | None) -> Request:
+    for each in picture.waiting_for_me():
+        if request_id is None or request_id.upper() == each.request.id:
+            return each.request
+    raise Rejection("Art. 25.4", "no such request waits for you: see the Requests page")

@@ -1,0 +1,39 @@
+"""What every preview is made of."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.market import checks
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.units import money_text, rounded
+
+
+class Preview(Struct, frozen=True):
+    summary: str = ""
+    caution: str = ""  # it can be sent, but may not do what was meant
+    problem: str = ""  # the market would reject it
+
+
+def check_may(picture: Picture, right: Right) -> None:
+    checks.check_right(picture.rules, picture.member, right)
+    checks.check_hours(picture.rules, picture.now, picture.phase, right)
+
+
+def short_date(day: date) -> str:
+    return f"{day.day} {day:%b}"
+
+
+def settlement_text(picture: Picture, series: str, side: Side, size: int, price: Decimal) -> str:
+    """Such as: pay 9,410,800.00 PLN on 23 Dec · yield 6.093"""
+    value = picture.valuation(series)
+    if value is None:
+        return "the amount is not known"
+    verb = "pay" if side is Side.BUY else "receive"
+    amount = f"{money_text(value.amount(price, size))} {value.security.currency}"
+    yield_ = picture.yield_at(series, price)
+    ending = "" if yield_ is None else f" · yield {rounded(yield_, 3)}"
+    return f"{verb} {amount} on {short_date(picture.settlement_date)}{ending}"

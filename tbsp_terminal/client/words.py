@@ -1,0 +1,94 @@
+"""Taking a line of the dealing language apart."""
+
+import re
+from decimal import Decimal
+
+from tbsp_terminal.market.calendar import read_date
+from tbsp_terminal.market.commands import Period
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.units import read_price, read_size
+
+
+class IncompleteError(InputError):
+    """The line is right so far, but stops short."""
+
+
+class Words:
+    """The words of a line, taken from the left."""
+
+    def __init__(self, line: str) -> None:
+        self._line = line
+        self._words = list(re.finditer(r"[@/]|[^\s@/]+", line))
+
+    def peek(self) -> str:
+        return self._words[0].group().lower() if self._words else ""
+
+    def take(self, what: str) -> str:
+        if not self._words:
+            raise IncompleteError(f"{what} is missing")
+        word = self._words.pop(0).group()
+        if word in ("@", "/"):
+            raise InputError(f"{what} is missing before '{word}'")
+        return word
+
+    def skip(self, word: str) -> bool:
+        if found := self.peek() == word:
+            self._words.pop(0)
+        return found
+
+    def expect(self, word: str) -> None:
+        if not self._words:
+            raise IncompleteError(f"'{word}' is missing")
+        if not self.skip(word):
+            raise InputError(f"expected '{word}', not {quoted(self._words[0].group())}")
+
+    def size(self, what: str = "the size") -> int:
+        text = self.take(what)
+        if self.peek() == "/":
+            raise InputError(f"{what} is missing before the price {quoted(text)}")
+        if self.peek() in ("m", "mln", "k"):
+            text += self.take(what)
+        return read_size(text)
+
+    def price(self, what: str = "the price") -> Decimal:
+        return read_price(self.take(what))
+
+    def security(self) -> str:
+        return self.take("the security").upper()
+
+    def size_at_price(self) -> tuple[int, Decimal]:
+        size = self.size()
+        self.expect("@")
+        return size, self.price()
+
+    def side(self) -> Side:
+        word = self.take("'buy' or 'sell'")
+        if word.lower() not in tuple(Side):
+            raise InputError(f"expected 'buy' or 'sell', not {quoted(word)}")
+        return Side(word.lower())
+
+    def period(self) -> Period:
+        if not self.skip("from"):
+            term = self.take("the term, or 'from' and its dates,").upper()
+            if not re.fullmatch(r"[OTS]N|[0-9]+[WM]", term):
+                raise InputError(
+                    f"{quoted(term)} is not a term: write it like ON, TN, SN, 1W or 3M"
+                )
+            return Period(term, bsb=self.skip("bsb"))
+        opening = read_date(self.take("the opening date"))
+        self.expect("to")
+        return Period("", opening, read_date(self.take("the closing date")), self.skip("bsb"))
+
+    def has_more(self) -> bool:
+        """Before the end, or the order's name."""
+        return self.peek() not in ("", "as")
+
+    def shown(self) -> int | None:
+        return self.size("the shown size") if self.skip("show") else None
+
+    def rest(self) -> str:
+        text = self._line[self._words[0].start() :].strip() if self._words else ""
+        self._words.clear()
+        return text

@@ -56,6 +56,11 @@ class Curve:
         (near, low), (far, high) = points[after - 1], points[after]
         return low + (high - low) * (years - near) / (far - near)
 
+    def short_rate(self, currency: str, now: datetime) -> Decimal:
+        """For overnight money, which moves less than bonds do."""
+        level = _wander(f"{self._seed} {currency} level", int(now.timestamp()))
+        return self._points[currency, SecurityType.FIXED][0][1] + level / 2
+
     def fair_price(self, security: Security, now: datetime) -> Decimal:
         """Unrounded. For a bill it is the yield."""
         settlement = self._rules.settlement_date(day_of(now))
@@ -67,6 +72,13 @@ class Curve:
         if security.type in _SENSITIVITY:
             return 100 - years * (rate + move * _SENSITIVITY[security.type])
         return valuation(security, settlement, self._rules).price_at(rate + move)
+
+
+def half_width(security: Security, year: int) -> Decimal:
+    """Half of a usual spread: wider for long bonds, and for those that nobody must quote."""
+    years = min(security.maturity.year - year, 20)
+    per_year = Decimal("0.004" if security.frequency > 1 else "0.009")
+    return (Decimal("0.012") + per_year * years) * (1 if security.benchmark else Decimal("1.5"))
 
 
 def _family(security: Security) -> _Family:

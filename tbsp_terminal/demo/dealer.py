@@ -1,6 +1,6 @@
 """A simulated Market Maker. It is an ordinary client, and knows only what a member is told."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import lru_cache
@@ -8,19 +8,22 @@ from random import Random
 
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import Update
-from tbsp_terminal.demo.curve import Curve
+from tbsp_terminal.client.preview import preview
+from tbsp_terminal.demo.agenda import Agenda
+from tbsp_terminal.demo.curve import Curve, half_width
 from tbsp_terminal.demo.members import DEALERS
-from tbsp_terminal.market.commands import Accept, Quote, Refuse
+from tbsp_terminal.demo.repo_dealer import RepoDealer
+from tbsp_terminal.demo.sales import Sales
+from tbsp_terminal.market.commands import MidOrder, Quote, Withdraw
 from tbsp_terminal.market.events import DayStarted
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Security, Status
+from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import OwnTrade
 
 _REQUOTE_S = (20, 80)
 _REFILL_S = (2, 6)
-_ANSWER_S = (2, 5)
-_CONSENTS = 0.8
 _FULL_LEAN_STEPS = 24  # a position of this many size steps moves the quote by half its width
 
 
@@ -34,9 +37,13 @@ class Dealer:
         self._width = Decimal(Random(f"{seed} {picture.member.code}").randint(80, 170)) / 100
         # A book that was restored stays as it was until each quote's turn comes.
         self._quote_at = {
-            each.series: self._after(1, _REQUOTE_S[1]) for each in picture.proposals.values()
+            each.series: self._after(1, _REQUOTE_S[1])
+            for each in picture.proposals.values()
+            if each.book is BookName.CASH
         }
-        self._answer_at: dict[str, datetime] = {}
+        self._side_books = Agenda(self._dice, self._in_side_books, (1, 3), (40, 100))
+        self._repo = RepoDealer(client, curve, seed)
+        self._sales = Sales(client, curve, self._repo, seed)
         client.listeners.append(self._hear)
 
     def act(self, now: datetime) -> None:
@@ -48,12 +55,14 @@ class Dealer:
                 self._quote_at[series] = self._after(*_REQUOTE_S)
                 if picture.member.code in _makers(self._seed, series, listing.security.benchmark):
                     self.client.send(self._quote(listing.security, now))
-        if picture.requests or self._answer_at:
-            self._answer(now)
+        for _, book, series in self._side_books.due(now):
+            self._renew(book, picture.listings[series].security, now)
+        self._repo.act(now)
+        self._sales.act(now)
 
     def _hear(self, updates: Sequence[Update]) -> None:
         for update in updates:
-            if type(update) is OwnTrade:
+            if type(update) is OwnTrade and update.contract.repo is None:
                 self._quote_at[update.contract.series] = self._after(*_REFILL_S)
             elif type(update) is DayStarted:
                 self._quote_at.clear()
@@ -62,17 +71,39 @@ class Dealer:
         wait_ms = self._dice.randint(least_s * 1000, most_s * 1000)
         return self.picture.now + timedelta(milliseconds=wait_ms)
 
-    def _answer(self, now: datetime) -> None:
-        waiting = (each.request.id for each in self.picture.waiting_for_me())
-        self._answer_at = {
-            request: self._answer_at.get(request) or self._after(*_ANSWER_S) for request in waiting
-        }
-        for request, due in self._answer_at.items():
-            if due <= now:
-                consents = self._dice.random() < _CONSENTS
-                self.client.send(Accept(request) if consents else Refuse(request, "no odd lots"))
+    def _in_side_books(self) -> Iterator[tuple[object, BookName, str]]:
+        """Three of a bond's makers quote to investors. In a benchmark, one rests a dark order."""
+        picture, code = self.picture, self.picture.member.code
+        for series, listing in picture.listings.items():
+            security = listing.security
+            makers = _makers(self._seed, series, security.benchmark)
+            if code in makers[:3] and picture.rules.sizes[security.currency].institutional:
+                yield picture.day, BookName.INSTITUTIONAL, series
+            if code == makers[-1] and security.benchmark:
+                yield picture.day, BookName.MID, series
 
-    def _quote(self, security: Security, now: datetime) -> Quote:
+    def _renew(self, book: BookName, security: Security, now: datetime) -> None:
+        if self.picture.listings[security.series].status is not Status.TRADING:
+            return
+        if book is BookName.INSTITUTIONAL:
+            self.client.send(self._quote(security, now, book))
+            return
+        for own in self.picture.proposals_in(security.series, book):
+            self.client.send(Withdraw(own.id))
+        side, size = (
+            self._dice.choice(list(Side)),
+            self.picture.rules.sizes[security.currency].block,
+        )
+        room = half_width(security, now.year) * (
+            1 if (side is Side.BUY) != security.is_bill else -1
+        )
+        order = MidOrder(
+            security.series, side, size or 0, rounded(self._curve.fair_price(security, now) + room)
+        )
+        if not preview(order, self.picture).problem:
+            self.client.send(order)
+
+    def _quote(self, security: Security, now: datetime, book: BookName = BookName.CASH) -> Quote:
         picture, dice, series = self.picture, self._dice, security.series
         tick, step = picture.rules.settings.price_step, picture.rules.sizes[security.currency].step
         # Worked out as for a bond. A bill's yields are negated, so that higher is dearer too.
@@ -84,25 +115,20 @@ class Dealer:
         middle = sign * self._curve.fair_price(security, now) + half * (opinion - lean)
         bid = (middle - half).quantize(tick, ROUND_FLOOR)
         offer = (middle + half).quantize(tick, ROUND_CEILING)
-        depth = picture.depth(series)
+        depth = picture.depth(series, book)
         if best := depth.best(Side.SELL):
             bid = min(bid, sign * best.price - tick)
         if best := depth.best(Side.BUY):
             offer = max(offer, sign * best.price + tick)
         bid_size, offer_size = (step * dice.choice((4, 4, 4, 6, 8, 10)) for _ in Side)
         if dice.random() < 0.1:
-            return Quote(series, step * 20, sign * bid, sign * offer, step * 20, show=step * 4)
-        return Quote(series, bid_size, sign * bid, sign * offer, offer_size)
-
-
-def half_width(security: Security, year: int) -> Decimal:
-    """Half of a usual spread: wider for long bonds, and for those that nobody must quote."""
-    years = min(security.maturity.year - year, 20)
-    per_year = Decimal("0.004" if security.frequency > 1 else "0.009")
-    return (Decimal("0.012") + per_year * years) * (1 if security.benchmark else Decimal("1.5"))
+            return Quote(
+                series, step * 20, sign * bid, sign * offer, step * 20, step * 4, book=book
+            )
+        return Quote(series, bid_size, sign * bid, sign * offer, offer_size, book=book)
 
 
 @lru_cache(maxsize=256)
-def _makers(seed: int, series: str, benchmark: bool) -> frozenset[str]:
+def _makers(seed: int, series: str, benchmark: bool) -> tuple[str, ...]:
     codes = [member.code for member in DEALERS]
-    return frozenset(Random(f"{seed} {series}").sample(codes, 6 if benchmark else 4))
+    return tuple(Random(f"{seed} {series}").sample(codes, 6 if benchmark else 4))

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
 
-from tbsp_terminal.demo.curve import Curve
-from tbsp_terminal.demo.dealer import Dealer, half_width
+from tbsp_terminal.demo.curve import Curve, half_width
+from tbsp_terminal.demo.dealer import Dealer
 from tbsp_terminal.market.commands import Apply
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.securities import Security, Status
 from tbsp_terminal.market.views import Level
 
@@ -34,7 +34,8 @@ class Flow:
             self.trade(now)
         if self._look_at <= now:
             self._look_at = now + timedelta(seconds=self._dice.randint(*_LOOK_EVERY_S))
-            self._try_a_user(now)
+            self._try_a_user(BookName.CASH, now)
+            self._try_a_user(BookName.INSTITUTIONAL, now)
 
     def trade(self, now: datetime) -> None:
         """One dealer takes a best price. It is likelier to sell what it is long of."""
@@ -51,14 +52,14 @@ class Flow:
             size = self._market.rules.sizes[security.currency].step * dice.choice((2, 2, 4, 4, 8))
             dealer.client.send(Apply(security.series, side, size, best.price))
 
-    def _try_a_user(self, now: datetime) -> None:
+    def _try_a_user(self, book: BookName, now: datetime) -> None:
         """Deal on a best price that is not all the dealers' own, the sooner the keener it is."""
         found = [
             (self._cost(security, side, best, now), security, side, best)
             for security in self._trading()
             for side in Side
-            if (best := self._market.depth(security.series).best(side.opposite))
-            and best.size > self._dealers_size(security.series, side.opposite, best.price)
+            if (best := self._market.depth(security.series, book).best(side.opposite))
+            and best.size > self._dealers_size(security.series, side.opposite, best.price, book)
         ]
         if not found:
             return
@@ -69,7 +70,9 @@ class Flow:
             size = max(sizes.minimum, min(best.size, sizes.step * dice.randint(2, _MOST_STEPS)))
             if sizes.odd_lot and dice.random() < _ODD_LOTS:
                 size = sizes.odd_lot
-            dice.choice(self._dealers).client.send(Apply(security.series, side, size, best.price))
+            dice.choice(self._dealers).client.send(
+                Apply(security.series, side, size, best.price, book)
+            )
 
     def _trading(self) -> list[Security]:
         listings = self._market.listings.values()
@@ -81,5 +84,5 @@ class Flow:
         excess = sign * (best.price - self._curve.fair_price(security, now))
         return excess / half_width(security, self._market.day.year)
 
-    def _dealers_size(self, series: str, side: Side, price: Decimal) -> int:
-        return sum(dealer.picture.own_size(series, side, price) for dealer in self._dealers)
+    def _dealers_size(self, series: str, side: Side, price: Decimal, book: BookName) -> int:
+        return sum(dealer.picture.own_size(series, side, price, book) for dealer in self._dealers)

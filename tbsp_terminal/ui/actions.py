@@ -6,7 +6,7 @@ app or another of its handlers.
 
 from msgspec import Struct
 
-from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.rules import ANSWERING, HOLDING, Right
 
 
 class Action(Struct, frozen=True):
@@ -17,7 +17,7 @@ class Action(Struct, frozen=True):
     pages: tuple[str, ...] = ()  # none for every page
     label: str = ""  # in the footer
     importance: int = 5  # in the footer, where 0 is the last to go
-    right: Right | None = None
+    right: tuple[Right, ...] = ()  # the role needs any one of these
     needs: str = ""  # one of the services that a terminal may lack
     sends: bool = False  # at once, so a held or doubled key must count once
     anywhere: bool = False  # also while text is being typed
@@ -25,7 +25,9 @@ class Action(Struct, frozen=True):
 
 _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
 _ANNEX = ("annex",)
-_APPLY, _PROPOSE = Right.APPLY, Right.PROPOSE
+_REPO, _CREDIT = ("repo",), ("credit",)
+_APPLY, _PROPOSE = (Right.APPLY, Right.APPLY_INSTITUTIONAL), (Right.PROPOSE,)
+_INSTITUTIONAL, _DEAL_REPO = (Right.APPLY_INSTITUTIONAL,), (Right.REPO,)
 
 # fmt: off
 ACTIONS = (
@@ -34,28 +36,43 @@ ACTIONS = (
     Action("quote", ("q",), "Quote both sides", "Dealing", _BEST, "quote", 1, _PROPOSE),
     Action("bid", ("B",), "Bid: a one-side Proposal", "Dealing", _BEST, "bid", 7, _PROPOSE),
     Action("offer", ("O",), "Offer: a one-side Proposal", "Dealing", _BEST, "offer", 7, _PROPOSE),
-    Action("edit", ("e",), "Edit the Proposal", "Dealing", _QUOTES, "edit", 1, _PROPOSE),
+    Action("mid_price", ("m",), "Mid-Price order", "Dealing", _BEST, "mid", 7, (Right.MID_PRICE,)),
+    Action("negotiate", ("a",), "Agree a negotiated trade", "Dealing",
+           _BEST, "negotiate", 6, (Right.NEGOTIATE,)),
+    Action("exclusions", ("X",), "Edit my institutional exclusion list", "Dealing",
+           _BEST, right=_INSTITUTIONAL),
+    Action("repo_buy", ("b",), "Take a repo as the buyer, who lends cash", "Dealing",
+           _REPO, "buy", 1, _DEAL_REPO),
+    Action("repo_sell", ("s",), "Take a repo as the seller, who borrows cash", "Dealing",
+           _REPO, "sell", 1, _DEAL_REPO),
+    Action("repo_bid", ("B",), "Propose to buy", "Dealing", _REPO, "post buy", 2, _DEAL_REPO),
+    Action("repo_offer", ("S",), "Propose to sell", "Dealing", _REPO, "post sell", 2, _DEAL_REPO),
+    Action("negotiate_repo", ("a",), "Agree a negotiated repo", "Dealing",
+           _REPO, "negotiate", 3, (Right.NEGOTIATE_REPO,)),
+    Action("edit", ("e",), "Edit the Proposal", "Dealing", _QUOTES, "edit", 1, HOLDING),
     Action("suspend", ("x",), "Suspend the Proposal, or mine in the security", "Dealing",
-           _BEST + _QUOTES, "suspend", 3, _PROPOSE, sends=True),
+           _BEST + _QUOTES, "suspend", 3, HOLDING, sends=True),
     Action("resume", ("r",), "Resume the Proposal, or mine in the security", "Dealing",
-           _BEST + _QUOTES, "resume", 3, _PROPOSE, sends=True),
+           _BEST + _QUOTES, "resume", 3, HOLDING, sends=True),
     Action("withdraw", ("delete",), "Withdraw the one-side Proposal", "Dealing",
-           _QUOTES, "withdraw", 4, _PROPOSE, sends=True),
-    Action("accept", ("a",), "Accept the request", "Dealing",
-           _REQUESTS, "accept", 1, _PROPOSE, sends=True),
+           _QUOTES, "withdraw", 4, HOLDING, sends=True),
+    Action("accept", ("a",), "Accept the request, or allocate", "Dealing",
+           _REQUESTS, "accept", 1, ANSWERING, sends=True),
     Action("refuse", ("d",), "Refuse the request", "Dealing",
-           _REQUESTS, "refuse", 1, _PROPOSE, sends=True),
-    Action("resume_all", ("R",), "Resume all my Proposals", "Dealing", right=_PROPOSE),
+           _REQUESTS, "refuse", 1, ANSWERING, sends=True),
+    Action("resume_all", ("R",), "Resume all my Proposals", "Dealing", right=HOLDING),
     Action("suspend_all", ("f9", "ctrl+s"), "Suspend all my Proposals, from anywhere", "Dealing",
-           (), "suspend all", 0, _PROPOSE, sends=True, anywhere=True),
-    Action("command", (":",), "Type a command", "Dealing", (), "command", 2),
+           (), "suspend all", 0, HOLDING, sends=True, anywhere=True),
+    Action("command", (":",), "Type a command", "Dealing", (), "command", 2, ANSWERING),
 
     Action("show_best", ("1",), "Best Page", "Pages"),
-    Action("show_quotes", ("2",), "Quotes: my Proposals", "Pages", right=_PROPOSE),
+    Action("show_quotes", ("2",), "Quotes: my Proposals", "Pages", right=HOLDING),
     Action("show_blotter", ("3",), "Blotter: my trades", "Pages"),
     Action("show_requests", ("4",), "Requests", "Pages"),
     Action("show_notices", ("5",), "Notices, and every message", "Pages"),
     Action("show_annex", ("6",), "Annex N: where you stand when the link fails", "Annex N"),
+    Action("show_repo", ("7",), "Repo rates", "Pages"),
+    Action("show_credit", ("C",), "Credit limits for repo", "Pages", right=_DEAL_REPO),
     Action("next_page", ("tab",), "Next page", "Pages"),
     Action("previous_page", ("shift+tab",), "Previous page", "Pages"),
 
@@ -73,6 +90,14 @@ ACTIONS = (
     Action("sort_reverse", ("i",), "Invert the order", "Tables"),
     Action("watch", ("w",), "Add to the watchlist, or remove", "Tables", _BEST, "watch", 6),
     Action("watchlist", ("W",), "Show the watchlist only, or all", "Tables", _BEST, "watchlist", 8),
+    Action("other_book", ("I",), "Switch between the cash and the institutional book", "Tables",
+           _BEST, "other book", 7, (Right.APPLY_INSTITUTIONAL, Right.SUPERVISE)),
+    Action("earlier_term", ("left", "h"), "Shorter term", "Tables", _REPO, "shorter", 4),
+    Action("later_term", ("right", "l"), "Longer term", "Tables", _REPO, "longer", 4),
+    Action("edit_limit", ("e",), "Edit the member's limits", "Tables", _CREDIT, "edit", 1),
+    Action("answer_mode", ("A",), "Choose which requests the limits answer", "Tables",
+           _CREDIT, "automatic", 1),
+    Action("open_repos", ("o",), "Open repos, or the day's trades", "Tables", _BLOTTER, "repos", 2),
     Action("earlier_day", ("[",), "Earlier day", "Tables", _BLOTTER, "earlier", 2),
     Action("later_day", ("]",), "Later day", "Tables", _BLOTTER, "later", 2),
     Action("export", ("E",), "Export the trades shown as CSV", "Tables", _BLOTTER, "export", 2),

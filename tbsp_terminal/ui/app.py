@@ -21,17 +21,19 @@ from tbsp_terminal.ui.key_guard import KeyGuard
 from tbsp_terminal.ui.pages.annex_n import AnnexPage
 from tbsp_terminal.ui.pages.best import BestPage
 from tbsp_terminal.ui.pages.blotter import BlotterPage
+from tbsp_terminal.ui.pages.credit import CreditPage
 from tbsp_terminal.ui.pages.help import HelpPage, PalettePage
 from tbsp_terminal.ui.pages.login import LoginPage
 from tbsp_terminal.ui.pages.notices import NoticesPage
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.quotes import QuotesPage
+from tbsp_terminal.ui.pages.repo import RepoPage
 from tbsp_terminal.ui.pages.requests import RequestsPage
 from tbsp_terminal.ui.services import Services
 
 TICK_S = 1 / 20
 _ROOM_FOR_BOTH = 14  # lines; in fewer, the messages give way to the ticket
-_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage, AnnexPage)
+_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage, AnnexPage, RepoPage)
 
 
 class Terminal(App[None], inherit_bindings=False):
@@ -47,7 +49,9 @@ class Terminal(App[None], inherit_bindings=False):
         self.desk = desk = Desk(services, self.perform)
         self._tabs: list[Page[Any]] = [page(desk) for page in _TABS]
         self._help, self._palette = HelpPage(desk), PalettePage(desk)
-        self.pages = {page.NAME: page for page in (*self._tabs, self._help, self._palette)}
+        self.pages = {
+            page.NAME: page for page in (*self._tabs, CreditPage(desk), self._help, self._palette)
+        }
         self.page = self._last_tab = self._tabs[0]
         self.handlers: list[object] = [self, self.pages[AnnexPage.NAME]]  # whichever page is shown
         self._login = None
@@ -58,7 +62,7 @@ class Terminal(App[None], inherit_bindings=False):
         if services.demo is not None:
             self.handlers.append(DemoActions(desk, services.demo))
         tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)
-        tabs.pages = list(self.pages.values())
+        tabs.pages = self._tabs
         self._above = (StatusBar(desk, self._current), tabs)
         self._below = (
             MessageBar(desk, self._current),
@@ -119,7 +123,7 @@ class Terminal(App[None], inherit_bindings=False):
             desk.say(f"{desk.keymap.label('quit')} quits")
 
     def perform(self, name: str) -> None:
-        if not self.desk.offers(BY_NAME[name]):
+        if not (self.desk.offers(BY_NAME[name]) and self.page.offers(BY_NAME[name])):
             return
         if name.startswith("show_"):
             self.show(self.pages[name.removeprefix("show_")])
@@ -154,7 +158,7 @@ class Terminal(App[None], inherit_bindings=False):
 
     def _hear(self, updates: Sequence[Update]) -> None:
         self.desk.hear(updates)
-        for page in self._tabs:
+        for page in self.pages.values():
             page.hear(updates)
 
     def _tick(self) -> None:

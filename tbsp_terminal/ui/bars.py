@@ -69,7 +69,7 @@ class StatusBar(Bar):
                 [_GAP, Span(f" {len(picture.in_doubt)} in doubt ", "warning", "reverse", annex)],
             )
         yield from self._proposals()
-        if waiting := len(picture.waiting_for_me()):
+        if waiting := picture.count_waiting():
             answer = self.action("show_requests")
             yield 0, [_GAP, Span(f" {waiting} waiting ", "warning", "reverse", answer)]
 
@@ -103,18 +103,13 @@ class Tabs(Bar):
     pages: Sequence[Page[Any]] = ()
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
-        current = self.page
-        items: list[tuple[int, Line]] = []
-        for page in self.pages:
-            action = BY_NAME.get(f"show_{page.NAME}")
-            if page is current or (action and self.desk.offers(action)):
-                key = self.desk.keymap.label(action.name) if action else ""
-                show = self.action(action.name) if action else None
-                text = f" {key} {page.TITLE} " if key else f" {page.TITLE} "
-                tab = [Span(text, "accent", "reverse") if page is current else Span(text, "dim")]
-                if count := page.badge():
-                    tab.append(Span(f"({count}) ", "warning"))
-                items.append((int(page is not current), [s._replace(click=show) for s in tab]))
+        current, offers = self.page, self.desk.offers
+        pages = [page for page in self.pages if offers(BY_NAME[f"show_{page.NAME}"])]
+        pages += [] if current in pages else [current]
+        items = [(int(page is not current), self._tab(page, False)) for page in pages]
+        for place in reversed(range(len(pages))):  # titles give way before any tab does
+            if sum(width_of(tab) for _, tab in items) > width and pages[place] is not current:
+                items[place] = 1, self._tab(pages[place], True)
         if current.filter:
             items.append((0, [Span(f" /{current.filter} ", "warning", click=self.action("back"))]))
         tabs = by_importance(items, width)
@@ -126,6 +121,20 @@ class Tabs(Bar):
         caption = by_importance(enumerate(parts), room)
         spare = room - width_of(caption)
         return [[*tabs, Span(" " * spare), *caption] if spare >= 0 else tabs]
+
+    def _tab(self, page: Page[Any], is_short: bool) -> Line:
+        name = f"show_{page.NAME}"
+        key, show = (
+            (self.desk.keymap.label(name), self.action(name)) if name in BY_NAME else ("", None)
+        )
+        text = f" {f'{key} {page.title[:3] if is_short else page.title}'.strip()} "
+        tab = [
+            Span(text, "accent", "reverse", show)
+            if page is self.page
+            else Span(text, "dim", None, show)
+        ]
+        count = page.badge()
+        return [*tab, Span(f"({count}) ", "warning", None, show)] if count else tab
 
 
 class MessageBar(Bar):
@@ -153,8 +162,8 @@ class MessageBar(Bar):
             return f"{label('next_phase')} moves on to the next phase, {label('next_day')} a day."
         if desk.preferences.memory.has_dealt:
             return ""
-        if not self.picture.may(Right.APPLY):
-            return "This role watches the cash book. To deal in it, start with: tbsp --as taker"
+        if not self.picture.may(Right.APPLY, Right.APPLY_INSTITUTIONAL):
+            return "This role does not deal. To deal, start with: tbsp --as taker"
         if desk.entry is not None:
             return ""
         if self.page.NAME != "best":
@@ -183,7 +192,7 @@ class Footer(Bar):
             applies = not action.pages or self.page.NAME in action.pages
             shown = action.name == "suspend_all" if entry else applies
             key = desk.keymap.label(action.name)
-            if shown and key and action.label and desk.offers(action):
+            if shown and key and action.label and desk.offers(action) and self.page.offers(action):
                 items.append((action.importance, _key(key, action.label, self.action(action.name))))
         return [by_importance(items, width)]
 

@@ -46,6 +46,10 @@ class Desk:
         self._was_live = self.picture.is_live
         self._has_been_live = self._was_live
         self._needed_password = True
+        self.picture.watches_means = True
+        self.credit = services.credit
+        self.credit.send = self.send
+        self.preferences.problems += filter(None, [self.credit.problem])
         self._log_old_notices()
         services.books.on_reconciled.append(self._reconciled)
 
@@ -60,7 +64,7 @@ class Desk:
             return False
         if action.group == "Annex N" and self.picture.member.role is Role.OPERATOR:
             return False
-        return action.right is None or self.picture.may(action.right)
+        return not action.right or self.picture.may(*action.right)
 
     def say(self, text: str, ink: Ink = "text", topic: str = "") -> None:
         """With a topic, the message is also kept on the Notices page."""

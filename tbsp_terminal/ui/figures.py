@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import RepoTerms, Side
 from tbsp_terminal.market.units import MILLION, rounded
 from tbsp_terminal.ui.lines import Span
 from tbsp_terminal.ui.theme import Ink
@@ -39,3 +39,9 @@ def date_text(day: date) -> str:
 
 def side_ink(side: Side) -> Ink:
     return "bid" if side is Side.BUY else "offer"
+
+
+def terms_text(terms: RepoTerms | None) -> str:
+    if terms is None:
+        return ""
+    return f"{terms.opening:%d %b}–{terms.closing:%d %b}{' bsb' if terms.bsb else ''}"

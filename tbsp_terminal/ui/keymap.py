@@ -14,7 +14,15 @@ _NAMED = {key.value for key in Keys}
 # Typing needs these, and a terminal sends the last four for Tab, Enter and Backspace.
 _TYPING = {"enter", "escape", "tab", "shift+tab", "backspace", "delete", "home", "end"}
 _TYPING |= {"up", "down", "left", "right", "ctrl+i", "ctrl+m", "ctrl+j", "ctrl+h"}
-_LABELS = {"up": "↑", "down": "↓", "escape": "Esc", "delete": "Del", " ": "Space"}
+_LABELS = {
+    "left": "←",
+    "right": "→",
+    "up": "↑",
+    "down": "↓",
+    "escape": "Esc",
+    "delete": "Del",
+    " ": "Space",
+}
 _LABELS |= {"pageup": "PgUp", "pagedown": "PgDn", "shift+tab": "Shift+Tab"}
 
 

@@ -7,16 +7,18 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tbsp_terminal.client.blotter import allocation_text
 from tbsp_terminal.client.connection import Update
-from tbsp_terminal.client.language import spell
+from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.events import Accepted, Answer, Lapsed, Notice, PhaseChanged, Rejected
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import Kind, RequestKind, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
 from tbsp_terminal.market.views import OwnRequest, OwnTrade
+from tbsp_terminal.ui.figures import terms_text
 from tbsp_terminal.ui.theme import Ink
 
 _PHASES = {
@@ -60,9 +62,11 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
     """Trades come last, so that they are what stays on the screen."""
     fills: defaultdict[tuple[str, Side], list[OwnTrade]] = defaultdict(list)
     lapses: dict[tuple[str, Side], Lapsed] = {}
-    phase = None
+    phase, repos = None, []
     for update in updates:
         match update:
+            case OwnTrade(contract) if contract.repo is not None:
+                repos.append(update)
             case OwnTrade(side=side, party=party):
                 fills[party.order_id, side].append(update)
             case Lapsed(applicant, side=side):
@@ -77,19 +81,29 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
         yield "market", _PHASES[phase], "text"
     for lapse in (lapse for order, lapse in lapses.items() if order not in fills):
         terms = f"{lapse.side} {lapse.series} {size_text(lapse.applicant.left)}"
-        yield "order", f"Nothing traded: {terms} lapsed, {lapse.reason}", "warning"
+        lead = "The rest did not trade" if lapse.applicant.filled else "Nothing traded"
+        yield "order", f"{lead}: {terms} lapsed, {lapse.reason}", "warning"
     for order, trades in fills.items():
         text = _traded(trades)
         if rest := lapses.get(order):
             text += f" · {size_text(rest.applicant.left)} lapsed, {rest.reason}"
         yield "trade", text, "good"
+    yield from filter(None, (_repo(trade, requests_key) for trade in repos))
 
 
 def _accepted(command: Command, answer: Accepted) -> str:
     proposals = counted(answer.count, "Proposal")
     match command:
-        case commands.Quote() | commands.Propose() | commands.Change():
+        case (
+            commands.Quote()
+            | commands.Propose()
+            | commands.Change()
+            | commands.ProposeRepo()
+            | commands.MidOrder(now=False)
+        ):
             return f"Entered as {answer.order_id}: {spell(command)}"
+        case commands.Exclude(members):
+            return f"Your exclusion list is now: {', '.join(members) or 'empty'}"
         case commands.Withdraw():
             return f"Withdrew {answer.order_id}"
         case commands.Suspend():
@@ -104,10 +118,40 @@ def _accepted(command: Command, answer: Accepted) -> str:
 def _request(own: OwnRequest, requests_key: str) -> Telling:
     request = own.request
     terms = f"{size_text(request.size)} {request.series} @ {price_text(request.price)}"
+    terms += f"%, {terms_text(request.repo)}" if request.repo else ""
     if own.incoming:
-        text = f"You are asked to {request.side.opposite} {terms}: press {requests_key} to answer"
+        who = f"{own.counterparty} asks you" if own.counterparty else "You are asked"
+        text = f"{who} to {request.side.opposite} {terms}: press {requests_key} to answer"
         return "request", text, "warning"
-    return "request", f"Your odd lot waits for the maker's consent: {request.side} {terms}", "text"
+    other = own.counterparty or (
+        "the proposer" if request.kind is RequestKind.REPO else "the maker"
+    )
+    return (
+        "request",
+        f"Your {request.kind} request waits for {other}: {request.side} {terms}",
+        "text",
+    )
+
+
+def _repo(trade: OwnTrade, requests_key: str) -> Telling | None:
+    contract, repo = trade.contract, trade.contract.repo
+    assert repo is not None
+    amounts = (
+        f"{money_text(contract.amount)} {contract.currency}, then {money_text(repo.closing_amount)}"
+    )
+    if contract.revision:
+        text = f"Trade {contract.number} is allocated: {allocation_text(repo)} · {amounts}"
+        return ("trade", text, "good") if repo.allocation else None
+    did = "bought" if trade.side is Side.BUY else "sold"
+    text = f"Repo: {did} {size_text(contract.nominal)} {contract.series} @ {repo.rate}%"
+    text += f" with {trade.counterparty}, {terms_text(contract.terms)} · trade {contract.number}"
+    if not contract.awaits_allocation:
+        return "trade", f"{text} · {amounts}", "good"
+    return (
+        "trade",
+        text + (f" · {requests_key} to allocate" if trade.side is Side.SELL else ""),
+        "good",
+    )
 
 
 def _traded(trades: Sequence[OwnTrade]) -> str:
@@ -118,6 +162,7 @@ def _traded(trades: Sequence[OwnTrade]) -> str:
     amount = money_text(sum((each.amount for each in contracts), Decimal(0)))
     did, money = ("Bought", "pay") if trades[0].side is Side.BUY else ("Sold", "receive")
     price = price_text(average) + (" on average" if first.price != last.price else "")
+    price += "" if first.kind is Kind.CASH else f" ({first.kind})"
     numbers = f"trade {first.number}" if first is last else f"{len(contracts)} trades"
     return (
         f"{did} {size_text(size)} {first.series} @ {price} · {money} {amount} {first.currency}"

@@ -8,6 +8,7 @@ from typing import Protocol
 from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.ui.preferences import Preferences
 
 
@@ -56,6 +57,7 @@ class Services:
     client: Client
     books: Books
     annex_n: AnnexN
+    credit: Credit
     preferences: Preferences
     demo: DemoControls | None = None
     drill: Drill | None = None

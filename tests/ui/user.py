@@ -9,6 +9,7 @@ from textual import events
 from tbsp_terminal.cli.terminal import demo_services
 from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
+from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.client.ledger import Ledger
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.members import Role
@@ -80,7 +81,14 @@ async def at_terminal(client, home, size=(120, 30)):
     async with Books(client, Ledger(None)) as books:
         annex_n = AnnexN(client, books, client.picture.login.trader, "", "", home)
         async with at(
-            Services(client, books, annex_n, Preferences(Folders.under(home))), size
+            Services(
+                client,
+                books,
+                annex_n,
+                Credit(client, home / "credit.json"),
+                Preferences(Folders.under(home)),
+            ),
+            size,
         ) as user:
             yield user
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from tbsp_terminal.client.completion import completions
-from tbsp_terminal.client.language import VERBS, IncompleteError, parse, with_request
+from tbsp_terminal.client.language import VERBS, parse, with_request
 from tbsp_terminal.client.preview import Preview, preview
+from tbsp_terminal.client.words import IncompleteError
 from tbsp_terminal.market.commands import Accept, Command, Refuse
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.ui.desk import Desk
@@ -17,7 +18,7 @@ _MAX_CHOICES = 30
 
 
 class CommandBar:
-    height = 3
+    height = 4
     keys = (("enter", "send"), ("escape", "close"), ("tab", "complete"), ("up", "history"))
 
     def __init__(
@@ -65,13 +66,13 @@ class CommandBar:
         if self._choices:
             return [prompt, self._offer(self._choices, width)]
         try:
-            return [prompt, *preview_lines(preview(self._command(), self._desk.picture), width)]
+            return [prompt, *preview_lines(preview(self._command(), self._desk.picture), width, 3)]
         except InputError as error:
             choices = self._completions()
             if self._insists or not (choices or isinstance(error, IncompleteError)):
-                return [prompt, *preview_lines(Preview(problem=str(error)), width)]
+                return [prompt, *preview_lines(Preview(problem=str(error)), width, 3)]
             verb = VERBS.get(self._field.text.strip().partition(" ")[0].lower())
-            usage = wrapped(f"{verb.usage} · {verb.meaning}" if verb else "", "dim", width, 1)
+            usage = wrapped(f"{verb.usage} · {verb.meaning}" if verb else "", "dim", width, 2)
             return [prompt, self._offer(choices, width), *usage]
 
     def _command(self) -> Command:

@@ -22,11 +22,8 @@ class Entry(Protocol):
     def draw(self, width: int) -> Sequence[Line]: ...
 
 
-def preview_lines(preview: Preview, width: int) -> list[Line]:
-    """Up to two."""
+def preview_lines(preview: Preview, width: int, most: int) -> list[Line]:
     if preview.problem:
-        return wrapped(f"✗ {preview.problem}", "error", width, 2)
-    if preview.caution:
-        caution = wrapped(f"! {preview.caution}", "warning", width, 1)
-        return wrapped(preview.summary, "text", width, 1) + caution
-    return wrapped(preview.summary, "text", width, 2)
+        return wrapped(f"✗ {preview.problem}", "error", width, most)
+    caution = wrapped(f"! {preview.caution}" if preview.caution else "", "warning", width, 1)
+    return wrapped(preview.summary, "text", width, most - len(caution)) + caution

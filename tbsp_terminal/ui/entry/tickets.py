@@ -1,52 +1,64 @@
 """The ticket for each kind of order, filled from the market."""
 
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 
-from tbsp_terminal.market.commands import Apply, Change, Propose, Quote
-from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.market.checks import APPLYING, PROPOSING, sizes_in
+from tbsp_terminal.market.commands import (
+    Apply,
+    Change,
+    Command,
+    MidOrder,
+    Negotiate,
+    Propose,
+    Quote,
+)
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.entry.ticket import PriceBox, SizeBox, Ticket, others_best
+from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, SizeBox
+from tbsp_terminal.ui.entry.ticket import Ticket, others_best
 from tbsp_terminal.ui.figures import side_ink
 from tbsp_terminal.ui.lines import Span
 
+BEST_QUOTE = "the best quote"
 _USUAL_STEPS = 4  # 10m in PLN, the size that a maker's duty asks for (Annex G)
 _LONE_TICKS = 10  # from the reference price, for a Proposal in an empty book
 
 
-def application(desk: Desk, series: str, side: Side) -> Ticket:
-    form = _Form(desk, series)
-    best_price, shown = others_best(desk.picture, series, side.opposite) or (None, form.usual_size)
+def application(desk: Desk, series: str, book: BookName, side: Side) -> Ticket:
+    form = _Form(desk, series, book)
+    best = others_best(desk.picture, series, side.opposite, book)
+    best_price, shown = best or (None, form.usual_size)
     size = form.size("Size", max(form.sizes.minimum, min(shown, form.usual_size)))
     price = form.price(form.price_word, best_price, side.opposite)
-    title = Span(f"{side.upper()} {series}", side_ink(side))
-    return Ticket(
-        desk,
-        series,
-        title,
+    return form.ticket(
+        Span(f"{side.upper()} {series}", side_ink(side)),
         (size, price),
-        lambda: Apply(series, side, size.size, price.price),
-        Right.APPLY,
+        lambda: Apply(series, side, size.size, price.price, book),
+        APPLYING[book],
     )
 
 
-def one_side(desk: Desk, series: str, side: Side) -> Ticket:
-    form = _Form(desk, series)
+def one_side(desk: Desk, series: str, book: BookName, side: Side) -> Ticket:
+    form = _Form(desk, series, book)
     size = form.size("Size", form.usual_size)
     price, show = form.price(form.price_word, form.joining(side), side), form.size("Show", None)
-    return Ticket(
-        desk,
-        series,
+    return form.ticket(
         Span(f"{side.proposal_word.upper()} {series}", side_ink(side)),
         (size, price, show),
-        lambda: Propose(series, side, size.size, price.price, show.size_if_any),
+        lambda: Propose(series, side, size.size, price.price, show.size_if_any, book),
+        PROPOSING[book],
     )
 
 
-def quote(desk: Desk, series: str) -> Ticket:
+def quote(desk: Desk, series: str, book: BookName) -> Ticket:
     """Filled from the member's present quote, if it has one."""
-    form, own = _Form(desk, series), desk.picture.quote_in(series)
+    form, own = _Form(desk, series, book), desk.picture.quote_in(series, book)
     suspended = own is not None and own.status is ProposalStatus.SUSPENDED
 
     def boxes(side: Side) -> tuple[SizeBox, PriceBox]:
@@ -55,62 +67,104 @@ def quote(desk: Desk, series: str) -> Ticket:
         price = leg.price if leg else form.joining(side)
         return size, form.price(side.proposal_word.title(), price, side)
 
+    def command() -> Quote:
+        terms = bid_size.size, bid.price, offer.price, offer_size.size
+        return Quote(series, *terms, show.size_if_any, suspended, book)
+
     (bid_size, bid), (offer_size, offer) = boxes(Side.BUY), boxes(Side.SELL)
     hides = own and own.show and own.show < max(bid_size.size, offer_size.size)
     show = form.size("Show", own.show if own and hides else None)
-    return Ticket(
-        desk,
-        series,
-        Span(f"QUOTE {series}" + (f", in place of {own.id}" if own else ""), "accent"),
-        (bid_size, bid, offer, offer_size, show),
-        lambda: Quote(
-            series,
-            bid_size.size,
-            bid.price,
-            offer.price,
-            offer_size.size,
-            show.size_if_any,
-            suspended,
-        ),
-    )
+    title = Span(f"QUOTE {series}" + (f", in place of {own.id}" if own else ""), "accent")
+    return form.ticket(title, (bid_size, bid, offer, offer_size, show), command, PROPOSING[book])
 
 
 def edit(desk: Desk, own: Proposal) -> Ticket:
-    side = Side.BUY if own.bid else Side.SELL
+    side, is_dark = Side.BUY if own.bid else Side.SELL, own.book is BookName.MID
     if own.is_double or (leg := own.leg(side)) is None:
-        return quote(desk, own.series)
-    form = _Form(desk, own.series)
-    size, price = form.size("Size", leg.left), form.price(form.price_word, leg.price, side)
+        return quote(desk, own.series, own.book)
+    form = _Form(desk, own.series, own.book)
+    size = form.size("Size", leg.left)
+    price = form.price(form.price_word, leg.price, None if is_dark else side)
     show = form.size("Show", own.show if own.show and own.show < leg.left else None)
-    return Ticket(
-        desk,
-        own.series,
+    return form.ticket(
         Span(f"CHANGE {own.id}, {side.proposal_word} in {own.series}", side_ink(side)),
-        (size, price, show),
+        (size, price) if is_dark else (size, price, show),
         lambda: Change(own.id, size.size, price.price, show.size_if_any),
+        Right.MID_PRICE if is_dark else PROPOSING[own.book],
     )
 
 
+def mid_price(desk: Desk, series: str) -> Ticket:
+    form, mean = _Form(desk, series, BookName.MID), desk.picture.mid_price(series)[0]
+    size, side = form.size("Size", form.sizes.minimum), side_box()
+    limit, when = (
+        form.price("Limit", mean and rounded(mean), None),
+        ChoiceBox("When", ("rest", "now")),
+    )
+    return form.ticket(
+        Span(f"MID-PRICE {series}", "accent"),
+        (size, side, limit, when),
+        lambda: MidOrder(series, Side(side.choice), size.size, limit.price, when.choice == "now"),
+        Right.MID_PRICE,
+    )
+
+
+def negotiation(desk: Desk, series: str) -> Ticket:
+    form, best = _Form(desk, series, BookName.CASH), others_best(desk.picture, series, Side.SELL)
+    size, side = form.size("Size", form.sizes.block or form.usual_size), side_box()
+    price, other = form.price(form.price_word, best and best[0], None), counterparty_box(desk)
+
+    def command() -> Negotiate:
+        code = None if other.choice == BEST_QUOTE else other.choice
+        return Negotiate(series, Side(side.choice), size.size, price.price, code)
+
+    title = Span(f"NEGOTIATE {series}", "accent")
+    return form.ticket(title, (size, side, price, other), command, Right.NEGOTIATE)
+
+
+def side_box() -> ChoiceBox:
+    return ChoiceBox("Side", [side.value for side in Side])
+
+
+def counterparty_box(desk: Desk) -> ChoiceBox:
+    """One party must be a maker (Art. 27b.1)."""
+    own, members = desk.picture.member, desk.picture.participants.values()
+    fit = (e for e in members if e.role is not Role.OPERATOR and Role.MAKER in (own.role, e.role))
+    return ChoiceBox("With", [BEST_QUOTE, *sorted(e.code for e in fit if e.code != own.code)])
+
+
 class _Form:
-    def __init__(self, desk: Desk, series: str) -> None:
+    def __init__(self, desk: Desk, series: str, book: BookName) -> None:
+        self._desk, self._book = desk, book
         self._picture = picture = desk.picture
         self._listing = picture.listings[series]
         self._tick = picture.rules.settings.price_step
         security = self._listing.security
         self.sizes = picture.rules.sizes[security.currency]
+        with suppress(Rejection):  # the preview says that it is not traded in this book
+            self.sizes = sizes_in(picture.rules, security, book)
         self.usual_size = self.sizes.step * _USUAL_STEPS
         self.price_word = "Yield" if security.is_bill else "Price"
+
+    def ticket(
+        self, title: Span, boxes: Sequence[Box], command: Callable[[], Command], right: Right
+    ) -> Ticket:
+        if self._book is BookName.INSTITUTIONAL:
+            title = title._replace(text=f"{title.text} · institutional")
+        return Ticket(
+            self._desk, self._listing.security.series, title, boxes, command, right, self._book
+        )
 
     def size(self, label: str, size: int | None) -> SizeBox:
         return SizeBox(label, size, self.sizes.step)
 
-    def price(self, label: str, price: Decimal | None, follows: Side) -> PriceBox:
+    def price(self, label: str, price: Decimal | None, follows: Side | None) -> PriceBox:
         return PriceBox(label, price, self._tick, follows)
 
     def joining(self, side: Side) -> Decimal | None:
         """The best price on that side, or one near the reference price."""
         security, reference = self._listing.security, self._listing.reference_price
-        if best := others_best(self._picture, security.series, side):
+        if best := others_best(self._picture, security.series, side, self._book):
             return best[0]
         sign = -1 if (side is Side.BUY) != security.is_bill else 1
         return None if reference is None else rounded(reference + sign * _LONE_TICKS * self._tick)

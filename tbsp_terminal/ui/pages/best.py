@@ -5,14 +5,18 @@ from decimal import Decimal
 from functools import partial
 
 from tbsp_terminal.client.connection import Link, Update
+from tbsp_terminal.market.checks import APPLYING
 from tbsp_terminal.market.commands import Resume, Suspend
 from tbsp_terminal.market.events import DayStarted, Delisted, ListingChanged
-from tbsp_terminal.market.records import Proposal, Side
+from tbsp_terminal.market.records import BookName, Proposal, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Security, SecurityType, Status
 from tbsp_terminal.market.units import price_text
 from tbsp_terminal.market.views import Clock, Depth, Statistics
+from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry import tickets
+from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.ticket import Ticket
 from tbsp_terminal.ui.figures import change, date_text, millions, percent, side_ink, signed_millions
 from tbsp_terminal.ui.lines import Line, Span
@@ -26,6 +30,20 @@ _MARKS = {Status.HALTED: "H", Status.SUSPENDED: "S", Status.EXPIRED: "X"}
 class BestPage(Page[str]):
     NAME = "best"
     TITLE = "Best"
+
+    _switched = False  # from the book that the role starts in
+
+    @property
+    def book(self) -> BookName:
+        starts_there = self.picture.may(Right.APPLY_INSTITUTIONAL) and not self.picture.may(
+            Right.APPLY
+        )
+        return BookName.INSTITUTIONAL if starts_there != self._switched else BookName.CASH
+
+    def offers(self, action: Action) -> bool:
+        if action.name in ("buy", "sell"):
+            return self.picture.may(APPLYING[self.book])
+        return action.name not in ("suspend", "resume") or self.picture.may(Right.PROPOSE)
 
     def columns(self) -> Sequence[Column[str]]:
         def sided(side: Side) -> list[Column[str]]:
@@ -63,6 +81,9 @@ class BestPage(Page[str]):
         memory = self.desk.preferences.memory
         securities = [listing.security for listing in self.picture.listings.values()]
         securities.sort(key=lambda each: (each.currency != "PLN", each.is_bill, each.maturity))
+        if self.book is BookName.INSTITUTIONAL:
+            sizes = self.picture.rules.sizes
+            securities = [each for each in securities if sizes[each.currency].institutional]
         listed = (each.series for each in securities)
         return (each for each in listed if not memory.watchlist_only or each in memory.watchlist)
 
@@ -78,6 +99,10 @@ class BestPage(Page[str]):
     def caption(self) -> str:
         return "watchlist" if self.desk.preferences.memory.watchlist_only else "sizes in millions"
 
+    @property
+    def title(self) -> str:
+        return "Best" if self.book is BookName.CASH else "Institutional"
+
     def empty_text(self) -> str:
         label = self.desk.keymap.label
         if self.desk.preferences.memory.watchlist_only:
@@ -85,7 +110,7 @@ class BestPage(Page[str]):
         return "No securities are listed." if self.picture.is_live else "Not connected yet."
 
     def details(self, row: str, width: int, height: int) -> Sequence[Line]:
-        return security_panel(self.picture, row, width, height)
+        return security_panel(self.picture, row, self.book, width, height)
 
     def series(self) -> str | None:
         return self.grid.selected
@@ -114,6 +139,25 @@ class BestPage(Page[str]):
     def do_offer(self) -> None:
         self._open(partial(tickets.one_side, side=Side.SELL))
 
+    def do_mid_price(self) -> None:
+        if series := self.selected():
+            self.desk.entry = tickets.mid_price(self.desk, series)
+
+    def do_negotiate(self) -> None:
+        if series := self.selected():
+            self.desk.entry = tickets.negotiation(self.desk, series)
+
+    def do_other_book(self) -> None:
+        self._switched = not self._switched
+        self.grid.set_columns(self.grid.columns)  # so that the other book's prices do not flash
+        self.refill(choose=True)
+
+    def do_exclusions(self) -> None:
+        listed = " ".join(self.picture.member.excludes)
+        self.desk.entry = CommandBar(
+            self.desk, None, f"exclude {listed} ".replace("  ", " "), once=True
+        )
+
     def do_suspend(self) -> None:
         if series := self.selected():
             self.desk.send(Suspend(series))
@@ -135,19 +179,19 @@ class BestPage(Page[str]):
         self.desk.preferences.remember()
         self.refill(choose=True)
 
-    def _open(self, ticket: Callable[[Desk, str], Ticket]) -> None:
+    def _open(self, ticket: Callable[[Desk, str, BookName], Ticket]) -> None:
         if series := self.selected():
-            self.desk.entry = ticket(self.desk, series)
+            self.desk.entry = ticket(self.desk, series, self.book)
 
     def _security(self, series: str) -> Security:
         return self.picture.listings[series].security
 
     def _price(self, side: Side, series: str) -> Decimal | None:
-        best = self.picture.depth(series).best(side)
+        best = self.picture.depth(series, self.book).best(side)
         return best.price if best else None
 
     def _size(self, side: Side, series: str) -> int | None:
-        best = self.picture.depth(series).best(side)
+        best = self.picture.depth(series, self.book).best(side)
         return best.size if best else None
 
     def _yield(self, side: Side, series: str) -> Decimal | None:
@@ -156,18 +200,17 @@ class BestPage(Page[str]):
 
     def _is_own(self, side: Side, series: str) -> bool:
         price = self._price(side, series)
-        return price is not None and self.picture.own_size(series, side, price) > 0
+        return price is not None and self.picture.own_size(series, side, price, self.book) > 0
 
     def _last(self, series: str) -> Decimal | None:
-        prints = self.picture.statistics(series).prints
-        return prints[0].price if prints else None
+        return self.picture.statistics(series, self.book).last
 
     def _change(self, series: str) -> Decimal | None:
         last, reference = self._last(series), self._security(series).reference_price
         return None if last is None or reference is None else last - reference
 
     def _volume(self, series: str) -> int:
-        day = self.picture.statistics(series).day
+        day = self.picture.statistics(series, self.book).day
         return day.volume if day else 0
 
     def _net(self, series: str) -> int:

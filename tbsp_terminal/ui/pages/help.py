@@ -17,6 +17,8 @@ _SIGNS = (
     ("*", "On my watchlist"),
     ("~", "An illustrative value, not a published one"),
     ("▲ ▼", "Chg: against the reference price. Trades: a buyer or a seller took it"),
+    ("m n", "A Mid-Price trade; a negotiated one"),
+    ("×", "No repo can be made for this term. The panel says why"),
     ("Net", "What I have bought today, less what I have sold"),
 )
 
@@ -53,7 +55,7 @@ class HelpPage(Page[Topic]):
                 action.name,
             )
         for name, verb in VERBS.items():
-            if self.picture.may(verb.right):
+            if self.picture.may(*verb.rights):
                 yield Topic("Commands", name, f"{verb.usage} · {verb.meaning}")
         yield from (Topic("Signs", sign, meaning) for sign, meaning in _SIGNS)
 

@@ -6,6 +6,7 @@ from typing import ClassVar, Generic
 from textual.containers import Container
 
 from tbsp_terminal.client.connection import Update
+from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.lines import Line
@@ -36,6 +37,14 @@ class Page(Generic[Row]):
         self.view = Container(self.grid, self.panel, id=self.NAME, classes="page")
         self.filter = ""
         self.outdated = True  # the rows must be fetched again
+
+    @property
+    def title(self) -> str:
+        return self.TITLE
+
+    def offers(self, action: Action) -> bool:
+        """Of those that the role has, whether this one makes sense on the page as it stands."""
+        return True
 
     def columns(self) -> Sequence[Column[Row]]:
         raise NotImplementedError

@@ -1,20 +1,30 @@
 """My Proposals, live and suspended."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import partial
 
 from tbsp_terminal.client.connection import Link, Update
-from tbsp_terminal.market.commands import Resume, Suspend, Withdraw
-from tbsp_terminal.market.events import ListingChanged
-from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.client.preview import preview
+from tbsp_terminal.client.preview.repo import legs_text
+from tbsp_terminal.market.commands import MidOrder, Resume, Suspend, Withdraw
+from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Status
-from tbsp_terminal.market.views import Depth
-from tbsp_terminal.ui.entry import tickets
-from tbsp_terminal.ui.figures import millions, percent, side_ink
-from tbsp_terminal.ui.lines import Line, Span
+from tbsp_terminal.market.views import Clock
+from tbsp_terminal.ui.entry import repo_tickets, tickets
+from tbsp_terminal.ui.figures import millions, percent, side_ink, terms_text
+from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
 from tbsp_terminal.ui.widgets.columns import Column
+
+_BOOKS = {
+    BookName.CASH: "cash",
+    BookName.INSTITUTIONAL: "inst",
+    BookName.MID: "mid",
+    BookName.REPO: "repo",
+}
 
 
 class QuotesPage(Page[Proposal]):
@@ -26,6 +36,7 @@ class QuotesPage(Page[Proposal]):
         return [
             Column("Security", lambda p: Span(p.series, "strong"), 8, 0, lambda p: p.series, True),
             Column("ID", lambda p: p.id, 5, 2, lambda p: int(p.id[1:]), True),
+            Column("Book", lambda p: _BOOKS[p.book], 4, 1, lambda p: p.book, True),
             Column("Name", lambda p: p.name, 4, 7, lambda p: p.name, True),
             Column("State", self._state, 9, 0, lambda p: p.status, True),
             Column("Away", partial(self._away, bid), 4, 4, ruled=True),
@@ -37,45 +48,70 @@ class QuotesPage(Page[Proposal]):
             Column("Size", partial(_size, offer), 5, 1, flashes=True),
             Column("Away", partial(self._away, offer), 4, 4),
             Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True),
+            Column("Term", lambda p: terms_text(p.repo), 4, 6, left=True),
             Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
         ]
 
     def rows(self) -> Iterable[Proposal]:
-        listings = self.picture.listings
+        maturities = {key: each.security.maturity for key, each in self.picture.listings.items()}
         return sorted(
             self.picture.proposals.values(),
-            key=lambda each: (listings[each.series].security.maturity, each.series),
+            key=lambda each: (
+                each.repo is not None,
+                maturities.get(each.series, date.min),
+                each.series,
+            ),
         )
 
     def key(self, row: Proposal) -> str:
         return row.id
 
     def words(self, row: Proposal) -> str:
-        return f"{row.series} {row.id} {row.name} {row.status} {row.trader}"
+        return f"{row.series} {row.id} {row.name} {row.status} {row.trader} {row.book}"
 
     def caption(self) -> str:
         return "Away: ticks behind the best"
 
     def empty_text(self) -> str:
         label = self.desk.keymap.label
+        if not self.picture.may(Right.PROPOSE):
+            return f"You have no Proposals. The Repo page ({label('show_repo')}) enters them."
         return (
             f"You have no Proposals. On the Best Page ({label('show_best')}),"
             f" {label('quote')} quotes the selected security."
         )
 
     def details(self, row: Proposal, width: int, height: int) -> Sequence[Line]:
-        return security_panel(self.picture, row.series, width, height)
+        side = Side.BUY if row.bid else Side.SELL
+        if row.book in (BookName.CASH, BookName.INSTITUTIONAL) or (leg := row.leg(side)) is None:
+            return security_panel(self.picture, row.series, row.book, width, height)
+        title = heading(f"{row.id}, {row.book} Proposal to {side} {row.series}", width)
+        if row.repo is not None:
+            text = legs_text(self.picture, row.series, side, leg.left, leg.price, row.repo)
+            named = "It is anonymous." if row.anonymous else "It bears your name."
+            return [title, *wrapped(f"{text} {named}", "text", width, 8)]
+        outlook = preview(
+            MidOrder(row.series, side, leg.left + leg.filled, leg.price), self.picture
+        )
+        ready = "All four conditions are met: it waits for an opposite order."
+        held = outlook.problem or outlook.caution
+        return [
+            title,
+            *wrapped(
+                f"Held up: {held}" if held else ready, "warning" if held else "good", width, 4
+            ),
+        ]
 
     def series(self) -> str | None:
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
-        if any(isinstance(update, Proposal | Depth | Link | ListingChanged) for update in updates):
+        if any(isinstance(update, Proposal | Clock | Link) for update in updates):
             self.outdated = True
 
     def do_edit(self) -> None:
         if own := self.selected():
-            self.desk.entry = tickets.edit(self.desk, own)
+            self.desk.entry = (repo_tickets if own.repo else tickets).edit(self.desk, own)
 
     def do_suspend(self) -> None:
         if own := self.selected():
@@ -92,9 +128,11 @@ class QuotesPage(Page[Proposal]):
     def _state(self, own: Proposal) -> Span:
         if not self.picture.is_live:
             return Span(f"was {own.status}", "warning")
-        standing = self.picture.listings[own.series].status
-        if own.status is ProposalStatus.LIVE and standing is Status.HALTED:
-            return Span(standing, "warning")
+        if own.status is ProposalStatus.LIVE and own.repo is None:
+            if (standing := self.picture.listings[own.series].status) is Status.HALTED:
+                return Span(standing, "warning")
+            if own.book is BookName.MID and self.picture.mid_price(own.series)[1]:
+                return Span("held up", "warning")
         return Span(own.status, "good" if own.status is ProposalStatus.LIVE else "warning")
 
     def _price(self, side: Side, own: Proposal) -> Span:
@@ -104,11 +142,11 @@ class QuotesPage(Page[Proposal]):
         return Span(str(leg.price), price_ink(self.picture, side_ink(side) if stands else "dim"))
 
     def _yield(self, side: Side, own: Proposal) -> Span:
-        leg = own.leg(side)
+        leg = None if own.repo else own.leg(side)
         return Span(percent(self.picture.yield_at(own.series, leg.price) if leg else None), "dim")
 
     def _away(self, side: Side, own: Proposal) -> Span:
-        leg, best = own.leg(side), self.picture.depth(own.series).best(side)
+        leg, best = own.leg(side), self.picture.depth(own.series, own.book).best(side)
         if not (leg and leg.left and best and own.status is ProposalStatus.LIVE):
             return Span("")
         ticks = abs(best.price - leg.price) / self.picture.rules.settings.price_step

@@ -5,7 +5,8 @@ from itertools import zip_longest
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Kind, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Listing, Status
 from tbsp_terminal.market.units import price_text, rounded
 from tbsp_terminal.market.views import DEPTH_LEVELS, RECENT_TRADES, Level, Summary
@@ -18,11 +19,14 @@ _DAY_WIDTH = 23
 _DEPTH_WIDTH = 31
 _DEPTH_WITH_YIELDS_WIDTH = 46
 _DAY_LINES = 6
+_KINDS = {Kind.MID: "m ", Kind.NEGOTIATED: "n "}
 
 
-def security_panel(picture: Picture, series: str, width: int, height: int) -> Sequence[Line]:
+def security_panel(
+    picture: Picture, series: str, book: BookName, width: int, height: int
+) -> Sequence[Line]:
     if height > 2 * DEPTH_LEVELS:
-        return _stacked(picture, series, width, height)
+        return _stacked(picture, series, book, width, height)
     others = [(_trades, _TRADES_WIDTH), (_day, _DAY_WIDTH)]
     while others and sum(each + 1 for _, each in others) + _DEPTH_WIDTH > width:
         others.pop()
@@ -31,19 +35,23 @@ def security_panel(picture: Picture, series: str, width: int, height: int) -> Se
         others.append((_terms, room - _DEPTH_WITH_YIELDS_WIDTH - 1))
         room = _DEPTH_WITH_YIELDS_WIDTH
     blocks = [(_depth, room), *others]
-    return side_by_side([(draw(picture, series, each), each) for draw, each in blocks], height)
+    return side_by_side(
+        [(draw(picture, series, book, each), each) for draw, each in blocks], height
+    )
 
 
-def _stacked(picture: Picture, series: str, width: int, height: int) -> Sequence[Line]:
+def _stacked(
+    picture: Picture, series: str, book: BookName, width: int, height: int
+) -> Sequence[Line]:
     """Each block keeps its place as the book and the tape grow and shrink."""
     width -= 1
-    terms = _terms(picture, series, width)
+    terms = _terms(picture, series, book, width)
     rows = max(4, (height - _DAY_LINES - 12) // 2)
     lines: list[Line] = []
     for block, room in (
-        (_depth(picture, series, width), min(rows, DEPTH_LEVELS) + 2),
-        (_trades(picture, series, width), min(rows, RECENT_TRADES) + 2),
-        (_day(picture, series, width), _DAY_LINES + 1),
+        (_depth(picture, series, book, width), min(rows, DEPTH_LEVELS) + 2),
+        (_trades(picture, series, book, width), min(rows, RECENT_TRADES) + 2),
+        (_day(picture, series, book, width), _DAY_LINES + 1),
         (terms, len(terms)),
     ):
         lines += [*block, *[()] * room][:room]
@@ -56,13 +64,13 @@ def price_ink(picture: Picture, ink: Ink) -> Ink:
     return ink if picture.is_live else "stale"
 
 
-def _depth(picture: Picture, series: str, width: int) -> list[Line]:
-    depth, with_yields = picture.depth(series), width >= _DEPTH_WITH_YIELDS_WIDTH
+def _depth(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
+    depth, with_yields = picture.depth(series, book), width >= _DEPTH_WITH_YIELDS_WIDTH
 
     def half(side: Side, level: Level | None) -> list[Span]:
         if level is None:
             return [Span(" " * (21 if with_yields else 14))]
-        own = picture.own_size(series, side, level.price)
+        own = picture.own_size(series, side, level.price, book)
         size = ("•" if own else "") + millions(level.size)
         spans = [
             Span(f"{size:>7}", price_ink(picture, "own" if own else "text")),
@@ -72,7 +80,7 @@ def _depth(picture: Picture, series: str, width: int) -> list[Line]:
         spans = spans if with_yields else spans[::2]
         return spans if side is Side.BUY else spans[::-1]
 
-    lines = [heading(f"{series} depth", width)]
+    lines = [heading(f"{series} {'depth' if book is BookName.CASH else book}", width)]
     if reason := _why_no_dealing(picture, picture.listings[series]):
         lines += wrapped(reason, "warning", width, 2)
     for bid, offer in zip_longest(depth.bids, depth.offers):
@@ -91,28 +99,29 @@ def _why_no_dealing(picture: Picture, listing: Listing) -> str:
     return "" if picture.phase.is_trading else opens
 
 
-def _trades(picture: Picture, series: str, width: int) -> list[Line]:
+def _trades(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
     lines = [heading("trades", width)]
-    for each in picture.statistics(series).prints:
-        sign = "▲" if each.aggressor is Side.BUY else "▼"
+    for each in picture.statistics(series, book).prints:
+        sign = _KINDS.get(each.kind) or ("▲" if each.aggressor is Side.BUY else "▼")
         lines.append(
             [
                 Span(f" {clock_text(each.at)}", "dim"),
-                Span(f"{sign + price_text(each.price):>8}", side_ink(each.aggressor)),
+                Span(f"{sign + price_text(each.price):>9}", side_ink(each.aggressor)),
                 Span(f"{millions(each.size):>6}"),
             ]
         )
     return lines if len(lines) > 1 else [*lines, [Span(" None today", "dim")]]
 
 
-def _day(picture: Picture, series: str, width: int) -> list[Line]:
+def _day(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
     def figures(summary: Summary | None) -> Sequence[str]:
         if summary is None:
             return ["–"] * 5
-        prices = (str(rounded(each, 3)) for each in (summary.high, summary.average, summary.low))
+        known = (summary.high, summary.average, summary.low)
+        prices = ("–" if each is None else str(rounded(each, 3)) for each in known)
         return [*prices, f"{millions(summary.volume)}m ", f"{summary.trades}    "]
 
-    statistics = picture.statistics(series)
+    statistics = picture.statistics(series, book)
     hours = picture.rules.statistics_window_s // 3600
     labels = ("High", "Avg", "Low", "Vol", "Count")
     rows = zip(labels, figures(statistics.day), figures(statistics.recent), strict=True)
@@ -127,7 +136,7 @@ def _day(picture: Picture, series: str, width: int) -> list[Line]:
     ]
 
 
-def _terms(picture: Picture, series: str, width: int) -> list[Line]:
+def _terms(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
     listing = picture.listings[series]
     security, value = listing.security, picture.valuation(series)
     coupon = f" {security.coupon}%" if security.coupon else ""
@@ -140,6 +149,8 @@ def _terms(picture: Picture, series: str, width: int) -> list[Line]:
         facts.append(f"Reference {price_text(listing.reference_price)}{accrued}")
     if security.is_bill:
         facts.append("Quoted in yield")
+    if picture.may(Right.MID_PRICE) and (mean := picture.mid_price(series)[0]) is not None:
+        facts.append(f"Mean for Mid-Price {mean}")
     lines = [heading("terms", width), *([Span(f" {fact}")] for fact in facts)]
     made_up = ", ".join(name.replace("_", " ") for name in security.illustrative)
     if made_up:

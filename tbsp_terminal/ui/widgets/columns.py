@@ -23,6 +23,7 @@ class Column(Generic[Row]):
     ruled: bool = False  # a rule stands before it
     flashes: bool = False
     prose: bool = False  # it takes the room that is left, and may be shortened
+    together: bool = False  # it is dropped with the others of its importance
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ def lay_out(columns: Sequence[Column[Row]], widths: Sequence[int], room: int) ->
         return sum(widths[n] + (3 if columns[n].ruled else 1) for n in kept) - 1
 
     while kept and needed() > room:
-        kept.remove(max(kept, key=lambda n: (columns[n].importance, n)))
+        least = max(kept, key=lambda n: (columns[n].importance, n))
+        alike = (n for n in kept if columns[n].importance == columns[least].importance)
+        gone = {n for n in alike if columns[n].together} if columns[least].together else {least}
+        kept = [n for n in kept if n not in gone]
     spare = room - needed()
     has_prose = any(columns[n].prose for n in kept)
     gap = min(_MAX_GAP - has_prose, 1 + spare // max(len(kept) - 1, 1))

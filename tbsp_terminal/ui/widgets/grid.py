@@ -61,6 +61,14 @@ class Grid(Canvas, Generic[Row]):
     def is_flashing(self) -> bool:
         return any(shown.flashes for shown in self._in_view.values())
 
+    def set_columns(self, columns: Sequence[Column[Row]]) -> None:
+        if len(columns) != len(self.columns):
+            self.sorted_by = None
+        self.columns = columns
+        self._widths = [max(column.width, cell_len(column.title)) for column in columns]
+        self._laid_out_for, self._in_view = -1, {}
+        self._arrange()
+
     def set_rows(self, rows: Iterable[Row]) -> None:
         self._source = list(rows)
         self.touch_all()

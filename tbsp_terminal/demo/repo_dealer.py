@@ -1,0 +1,116 @@
+"""A simulated dealer's repo desk: it posts rates, takes others', and allocates its GC trades."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+from random import Random
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.collateral import suggested_allocation
+from tbsp_terminal.client.preview import preview
+from tbsp_terminal.demo.agenda import Agenda
+from tbsp_terminal.demo.curve import Curve
+from tbsp_terminal.demo.members import DEALERS
+from tbsp_terminal.market import repo
+from tbsp_terminal.market.commands import Change, Command, Period, ProposeRepo, TakeRepo
+from tbsp_terminal.market.records import GC, ProposalStatus, Side
+from tbsp_terminal.market.units import MILLION, rounded
+from tbsp_terminal.market.views import RepoOffer
+
+_CODES = tuple(member.code for member in DEALERS)
+_HALF_SPREAD = Decimal("0.04")
+
+
+class RepoDealer:
+    def __init__(self, client: Client, curve: Curve, seed: int) -> None:
+        self._client = client
+        self._picture = picture = client.picture
+        self._curve = curve
+        self._seed = seed
+        self._dice = dice = Random(f"{seed} repo {picture.member.code} {picture.now}")
+        self._posting = Agenda(dice, self._my_rates, (1, 4), (150, 400))
+        self._allocating = Agenda(dice, self._unallocated, (10, 40), (60, 60))
+        self._looking = Agenda(dice, lambda: ("users",), (5, 60), (30, 90))
+        self._dealing = Agenda(dice, lambda: ("dealers",), (8, 300), (300, 900))
+
+    def act(self, now: datetime) -> None:
+        for _, series, term, side in self._posting.due(now):
+            self._post(series, term, side)
+        for trade in self._allocating.due(now):
+            self._send(
+                suggested_allocation(self._picture, self._picture.open_repos[trade].contract)
+            )
+        for whose in (*self._looking.due(now), *self._dealing.due(now)):
+            self._take(from_users=whose == "users")
+
+    def fair_rate(self, series: str, days: int) -> Decimal:
+        listing = self._picture.listings.get(series)
+        currency = listing.security.currency if listing else repo.GC_CURRENCY
+        special = 0 if series == GC else _specialness(self._seed, series)
+        return self._curve.short_rate(currency, self._picture.now) + Decimal(days) / 900 - special
+
+    def _my_rates(self) -> Iterator[tuple[object, str, str, Side]]:
+        picture = self._picture
+        benchmarks = (key for key, each in picture.listings.items() if each.security.benchmark)
+        for series in (GC, *benchmarks):
+            for term in _terms_made(self._seed, series, picture.member.code):
+                yield from ((picture.day, series, term, side) for side in Side)
+
+    def _unallocated(self) -> Iterator[str]:
+        for key, trade in self._picture.open_repos.items():
+            if trade.side is Side.SELL and trade.contract.awaits_allocation:
+                yield key
+
+    def _post(self, series: str, term: str, side: Side) -> None:
+        picture, dice = self._picture, self._dice
+        terms = repo.terms_of(picture.rules, picture.day, Period(term))
+        margin = (_HALF_SPREAD + Decimal(dice.randint(-2, 3)) / 100) * (
+            1 if side is Side.BUY else -1
+        )
+        rate = rounded(self.fair_rate(series, terms.days) + margin)
+        size = MILLION * dice.choice((100, 200, 250) if series == GC else (25, 50, 50, 100))
+        alike = (p for p in picture.proposals_in(series, None) if p.repo == terms and p.leg(side))
+        if (own := next(alike, None)) is None:
+            self._send(ProposeRepo(series, side, size, rate, Period(term), dice.random() < 0.3))
+        elif own.status is ProposalStatus.LIVE:
+            self._send(Change(own.id, size, rate))
+
+    def _take(self, from_users: bool) -> None:
+        """An anonymous Proposal might be a user's."""
+        picture = self._picture
+        offers = [
+            offer
+            for series in (GC, *picture.listings)
+            for offer in picture.repo_rates(series).offers
+            if offer.id not in picture.proposals and self._is_worth(series, offer, from_users)
+        ]
+        if offers:
+            offer = self._dice.choice(offers)
+            self._send(TakeRepo(offer.id, min(offer.size, 50 * MILLION), offer.rate))
+
+    def _is_worth(self, series: str, offer: RepoOffer, from_users: bool) -> bool:
+        if from_users == (offer.member in _CODES):
+            return False
+        cost = (offer.rate - self.fair_rate(series, offer.terms.days)) * (
+            1 if offer.side is Side.BUY else -1
+        )
+        return cost < (_HALF_SPREAD / 4 if not offer.member else 2 * _HALF_SPREAD)
+
+    def _send(self, command: Command) -> None:
+        if not preview(command, self._picture).problem:
+            self._client.send(command)
+
+
+@lru_cache(maxsize=1024)
+def _terms_made(seed: int, series: str, code: str) -> tuple[str, ...]:
+    dice = Random(f"{seed} repo {series}")
+    if series == GC:
+        return repo.USUAL_TERMS if code in dice.sample(_CODES, 3) else ()
+    terms = ("TN", "1W", dice.choice(("ON", "SN")), dice.choice(("2W", "1M", "3M")))
+    return terms if code == dice.choice(_CODES) else ()
+
+
+@lru_cache(maxsize=256)
+def _specialness(seed: int, series: str) -> Decimal:
+    return Decimal(Random(f"{seed} special {series}").choice((0, 2, 3, 5, 8, 12, 25, 60))) / 100

@@ -1,0 +1,72 @@
+"""A simulated dealer's dealing with named others: it answers requests, and makes some."""
+
+from datetime import datetime
+from decimal import Decimal
+from random import Random
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.demo.agenda import Agenda
+from tbsp_terminal.demo.curve import Curve, half_width
+from tbsp_terminal.demo.members import DEALERS
+from tbsp_terminal.demo.repo_dealer import RepoDealer
+from tbsp_terminal.market.commands import Accept, Negotiate, Refuse
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import Request, RequestKind, Side
+from tbsp_terminal.market.securities import Status
+from tbsp_terminal.market.units import rounded
+
+_CONSENTS = 0.8
+_REASONS = {RequestKind.ODD_LOT: "no odd lots", RequestKind.REPO: "no credit limit"}
+
+
+class Sales:
+    def __init__(self, client: Client, curve: Curve, repo: RepoDealer, seed: int) -> None:
+        self._client = client
+        self._picture = picture = client.picture
+        self._curve = curve
+        self._repo = repo
+        self._dice = dice = Random(f"{seed} sales {picture.member.code} {picture.now}")
+        waiting = picture.waiting_for_me
+        self._answering = Agenda(dice, lambda: [each.request for each in waiting()], (2, 5), (9, 9))
+        self._calling = Agenda(dice, lambda: (picture.day,), (120, 2400), (1200, 2400))
+
+    def act(self, now: datetime) -> None:
+        for request in self._answering.due(now):
+            if not self._is_fair(request, now):
+                self._client.send(Refuse(request.id, "too far from the market"))
+            elif self._dice.random() < _CONSENTS:
+                self._client.send(Accept(request.id))
+            else:
+                self._client.send(
+                    Refuse(request.id, _REASONS.get(request.kind, "not in that size"))
+                )
+        for _ in self._calling.due(now):
+            self._call(now)
+
+    def _is_fair(self, request: Request, now: datetime) -> bool:
+        if request.kind is not RequestKind.REGISTRATION:
+            return True  # it is at the dealer's own price
+        sign = 1 if request.side is Side.BUY else -1
+        if request.repo is not None:
+            fair = self._repo.fair_rate(request.series, request.repo.days)
+            return (fair - request.price) * sign > Decimal("-0.05")
+        security = self._picture.listings[request.series].security
+        gain = (request.price - self._curve.fair_price(security, now)) * (
+            -sign if security.is_bill else sign
+        )
+        return gain > -half_width(security, now.year)
+
+    def _call(self, now: datetime) -> None:
+        """It proposes a block at a fair price to a member that is not simulated."""
+        picture, dice, dealers = self._picture, self._dice, {member.code for member in DEALERS}
+        members = picture.participants.values()
+        others = [m.code for m in members if m.role not in (Role.OPERATOR, Role.PUBLIC)]
+        listings = (each for each in picture.listings.values() if each.status is Status.TRADING)
+        benchmarks = [each.security for each in listings if each.security.benchmark]
+        if benchmarks and picture.phase.is_trading and (users := sorted(set(others) - dealers)):
+            security = dice.choice(benchmarks)
+            size = picture.rules.sizes[security.currency].block or 0
+            price = rounded(self._curve.fair_price(security, now))
+            self._client.send(
+                Negotiate(security.series, dice.choice(list(Side)), size, price, dice.choice(users))
+            )

@@ -1,0 +1,121 @@
+"""The boxes of a ticket. The arrows change each by its own step."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from tbsp_terminal.market.calendar import Calendar, read_date
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
+from tbsp_terminal.ui.widgets.field import Field
+
+BOX_CHARS = 40
+
+
+class Box:
+    SIGNS = ""  # that can be typed into it
+
+    def __init__(self, label: str, text: str) -> None:
+        self.label = label
+        self.field = Field(text, BOX_CHARS)
+
+    @property
+    def unit(self) -> str:
+        return ""
+
+    def nudge(self, steps: int) -> None:
+        raise NotImplementedError
+
+    def take(self, key: str) -> bool:
+        """Says whether the key belongs in this box."""
+        if belongs := len(key) > 1 or key in self.SIGNS:
+            self.field.press(key)
+        return belongs
+
+
+class SizeBox(Box):
+    """A bare number is in millions, and the box says so."""
+
+    SIGNS = "0123456789.,mMkK"
+
+    def __init__(self, label: str, size: int | None, step: int) -> None:
+        super().__init__(label, "" if size is None else size_text(size))
+        self._step = step
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.field.text[-1:].isdigit() else ""
+
+    @property
+    def size(self) -> int:
+        if not self.field.text:
+            raise InputError(f"{self.label} is empty: type a size")
+        return read_size(self.field.text + self.unit)
+
+    @property
+    def size_if_any(self) -> int | None:
+        return self.size if self.field.text else None
+
+    def nudge(self, steps: int) -> None:
+        size = max(1, (self.size_if_any or 0) // self._step + steps) * self._step
+        self.field.set(size_text(size), selected=True)
+
+
+class PriceBox(Box):
+    SIGNS = "0123456789.,-"
+
+    def __init__(
+        self, label: str, price: Decimal | None, step: Decimal, follows: Side | None
+    ) -> None:
+        super().__init__(label, "" if price is None else price_text(price))
+        self.follows = follows  # the side of the book that it is judged against
+        self._step = step
+
+    @property
+    def price(self) -> Decimal:
+        if not self.field.text:
+            raise InputError(f"{self.label} is empty: type one")
+        return read_price(self.field.text)
+
+    def nudge(self, steps: int) -> None:
+        self.field.set(price_text(self.price + steps * self._step), selected=True)
+
+
+class DateBox(Box):
+    SIGNS = "0123456789-."
+
+    def __init__(self, label: str, day: date, calendar: Calendar) -> None:
+        super().__init__(label, day.isoformat())
+        self._calendar = calendar
+
+    @property
+    def day(self) -> date:
+        return read_date(self.field.text)
+
+    def nudge(self, steps: int) -> None:
+        self.field.set(self._calendar.shift(self.day, steps).isoformat(), selected=True)
+
+
+class ChoiceBox(Box):
+    """The arrows go round its choices, and a letter goes to the next that begins with it."""
+
+    def __init__(self, label: str, choices: Sequence[str]) -> None:
+        super().__init__(label, choices[0])
+        self._choices = choices
+        self._place = 0
+
+    @property
+    def choice(self) -> str:
+        return self._choices[self._place]
+
+    def nudge(self, steps: int) -> None:
+        self._place = (self._place - steps) % len(self._choices)
+        self.field.set(self.choice, selected=True)
+
+    def take(self, key: str) -> bool:
+        for steps in range(1, len(self._choices) + 1) if len(key) == 1 else ():
+            if self._choices[(self._place + steps) % len(self._choices)][0].lower() == key.lower():
+                self.nudge(-steps)
+                return True
+        return len(key) > 1

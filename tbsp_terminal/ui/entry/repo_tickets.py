@@ -1,0 +1,98 @@
+"""The tickets of the repo market."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from tbsp_terminal.market.commands import Change, Negotiate, Period, ProposeRepo, TakeRepo
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import GC, Proposal, RepoTerms, Side
+from tbsp_terminal.market.repo import GC_CURRENCY
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.units import price_text
+from tbsp_terminal.market.views import RepoOffer
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, DateBox, PriceBox, SizeBox
+from tbsp_terminal.ui.entry.ticket import Ticket
+from tbsp_terminal.ui.entry.tickets import BEST_QUOTE, counterparty_box, side_box
+from tbsp_terminal.ui.figures import side_ink
+from tbsp_terminal.ui.lines import Span
+
+_USUAL_STEPS = 20
+_RATE_NUDGE = Decimal("0.01")
+_MEANS = {Side.BUY: "you lend cash", Side.SELL: "you borrow cash"}
+
+
+def take(desk: Desk, series: str, side: Side, offers: Sequence[RepoOffer]) -> Ticket:
+    """`offers` are best first. The order names the rate that the ticket was opened on."""
+    named = {f"{o.id} {price_text(o.rate)} {o.member or 'anonymous'}": o for o in offers}
+    size, proposal = _size(desk, series, offers[0].size), ChoiceBox("Proposal", list(named))
+
+    def command() -> TakeRepo:
+        return TakeRepo(named[proposal.choice].id, size.size, named[proposal.choice].rate)
+
+    title = Span(f"TAKE A REPO: {side.upper()} {series}, {_MEANS[side]}", side_ink(side))
+    return Ticket(desk, series, title, (size, proposal), command, Right.REPO)
+
+
+def propose(desk: Desk, series: str, side: Side, terms: RepoTerms, rate: Decimal | None) -> Ticket:
+    size, rate_box = _size(desk, series), _rate(rate)
+    boxes, period = _period(desk, terms)
+    name = ChoiceBox("Name", ("named", "anonymous"))
+
+    def command() -> ProposeRepo:
+        return ProposeRepo(
+            series, side, size.size, rate_box.price, period(), name.choice != "named"
+        )
+
+    title = Span(f"REPO PROPOSAL: {side.upper()} {series}, {_MEANS[side]}", side_ink(side))
+    return Ticket(desk, series, title, (size, rate_box, *boxes, name), command, Right.REPO)
+
+
+def negotiate(desk: Desk, series: str, terms: RepoTerms, rate: Decimal | None) -> Ticket:
+    size, rate_box, side, other = (
+        _size(desk, series),
+        _rate(rate),
+        side_box(),
+        counterparty_box(desk),
+    )
+    boxes, period = _period(desk, terms)
+
+    def command() -> Negotiate:
+        code = None if other.choice == BEST_QUOTE else other.choice
+        return Negotiate(series, Side(side.choice), size.size, rate_box.price, code, period())
+
+    title, right = Span(f"NEGOTIATE A REPO IN {series}", "accent"), Right.NEGOTIATE_REPO
+    return Ticket(desk, series, title, (size, side, rate_box, other, *boxes), command, right)
+
+
+def edit(desk: Desk, own: Proposal) -> Ticket:
+    leg = own.bid or own.offer
+    assert leg is not None
+    size, rate = _size(desk, own.series, leg.left), _rate(leg.price)
+    title = Span(f"CHANGE {own.id}, a repo in {own.series}", "accent")
+    return Ticket(
+        desk,
+        own.series,
+        title,
+        (size, rate),
+        lambda: Change(own.id, size.size, rate.price),
+        Right.REPO,
+    )
+
+
+def _size(desk: Desk, series: str, size: int | None = None) -> SizeBox:
+    currency = GC_CURRENCY if series == GC else desk.picture.listings[series].security.currency
+    step = desk.picture.rules.sizes[currency].step
+    return SizeBox("Size", size or step * _USUAL_STEPS, step)
+
+
+def _rate(rate: Decimal | None) -> PriceBox:
+    return PriceBox("Rate", rate, _RATE_NUDGE, None)
+
+
+def _period(desk: Desk, terms: RepoTerms) -> tuple[Sequence[Box], Callable[[], Period]]:
+    calendar = desk.picture.rules.calendar
+    opens, closes = DateBox("From", terms.opening, calendar), DateBox("To", terms.closing, calendar)
+    is_public = desk.picture.member.role is Role.PUBLIC
+    kind = ChoiceBox("Type", ("classic",) if is_public else ("classic", "bsb"))
+    return (opens, closes, kind), lambda: Period("", opens.day, closes.day, kind.choice == "bsb")

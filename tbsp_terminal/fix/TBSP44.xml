@@ -69,17 +69,23 @@
    <component name="Parties" required="N"/>
    <field name="Account" required="N"/>
    <field name="HandlInst" required="N"/>
+   <field name="ExecInst" required="N"/>
    <field name="MaxFloor" required="N"/>
    <component name="Instrument" required="Y"/>
+   <component name="Repo" required="N"/>
    <field name="Side" required="Y"/>
    <field name="TransactTime" required="Y"/>
-   <field name="OrderQty" required="Y"/>
+   <field name="OrderQty" required="N"/>
    <field name="OrdType" required="Y"/>
-   <field name="Price" required="Y"/>
+   <field name="Price" required="N"/>
    <field name="Currency" required="N"/>
+   <field name="QuoteID" required="N"/>
    <field name="TimeInForce" required="N"/>
    <field name="Text" required="N"/>
    <field name="OrderName" required="N"/>
+   <field name="Book" required="N"/>
+   <field name="RepoTerm" required="N"/>
+   <field name="Anonymous" required="N"/>
   </message>
   <message name="OrderCancelRequest" msgtype="F" msgcat="app">
    <field name="OrigClOrdID" required="Y"/>
@@ -100,8 +106,10 @@
    <field name="ClOrdID" required="Y"/>
    <field name="Account" required="N"/>
    <field name="HandlInst" required="N"/>
+   <field name="ExecInst" required="N"/>
    <field name="MaxFloor" required="N"/>
    <component name="Instrument" required="Y"/>
+   <component name="Repo" required="N"/>
    <field name="Side" required="Y"/>
    <field name="TransactTime" required="Y"/>
    <field name="OrderQty" required="Y"/>
@@ -112,6 +120,7 @@
    <field name="Text" required="N"/>
    <field name="OrderName" required="N"/>
    <field name="QtyIsLeft" required="N"/>
+   <field name="Book" required="N"/>
   </message>
   <message name="OrderStatusRequest" msgtype="H" msgcat="app">
    <field name="OrderID" required="N"/>
@@ -141,6 +150,8 @@
    <field name="ExecRestatementReason" required="N"/>
    <field name="SettlDate" required="N"/>
    <component name="Instrument" required="Y"/>
+   <component name="Repo" required="N"/>
+   <component name="Collateral" required="N"/>
    <field name="Side" required="Y"/>
    <field name="OrderQty" required="N"/>
    <field name="Price" required="N"/>
@@ -153,12 +164,18 @@
    <field name="TradeDate" required="N"/>
    <field name="TransactTime" required="N"/>
    <field name="Yield" required="N"/>
+   <field name="EndCash" required="N"/>
    <field name="NetMoney" required="N"/>
    <field name="MaxFloor" required="N"/>
    <field name="Text" required="N"/>
    <field name="Aggressor" required="N"/>
    <field name="OrderName" required="N"/>
    <field name="ProposalState" required="N"/>
+   <field name="Book" required="N"/>
+   <field name="Anonymous" required="N"/>
+   <field name="TradeKind" required="N"/>
+   <field name="Revision" required="N"/>
+   <component name="RepoTrade" required="N"/>
    <component name="Answer" required="N"/>
   </message>
   <message name="OrderCancelReject" msgtype="9" msgcat="app">
@@ -185,6 +202,7 @@
    <field name="ShownSize" required="N"/>
    <field name="Suspended" required="N"/>
    <field name="OrderName" required="N"/>
+   <field name="Book" required="N"/>
   </message>
   <message name="MassQuote" msgtype="i" msgcat="app">
    <field name="QuoteID" required="Y"/>
@@ -203,6 +221,7 @@
      <field name="ShownSize" required="N"/>
     </group>
    </group>
+   <field name="Book" required="N"/>
   </message>
   <message name="QuoteCancel" msgtype="Z" msgcat="app">
    <field name="QuoteID" required="Y"/>
@@ -235,6 +254,7 @@
    <field name="OfferAvgPx" required="N"/>
    <field name="OrderName" required="N"/>
    <field name="ProposalState" required="N"/>
+   <field name="Book" required="N"/>
    <component name="Answer" required="N"/>
   </message>
   <message name="MassQuoteAcknowledgement" msgtype="b" msgcat="app">
@@ -256,22 +276,32 @@
    <field name="QuoteReqID" required="Y"/>
    <group name="NoRelatedSym" required="Y">
     <component name="Instrument" required="Y"/>
+    <component name="Repo" required="N"/>
     <field name="Side" required="N"/>
     <field name="OrderQty" required="N"/>
     <field name="ExpireTime" required="N"/>
     <field name="Price" required="N"/>
+    <component name="Parties" required="N"/>
+    <field name="RepoTerm" required="N"/>
+    <field name="CollateralPx" required="N"/>
+    <field name="ExpireMicros" required="N"/>
    </group>
+   <field name="OrderName" required="N"/>
    <field name="Incoming" required="N"/>
+   <field name="RequestKind" required="N"/>
+   <field name="Concludes" required="N"/>
   </message>
   <message name="QuoteResponse" msgtype="AJ" msgcat="app">
    <field name="QuoteRespID" required="Y"/>
    <field name="QuoteID" required="N"/>
    <field name="QuoteRespType" required="Y"/>
+   <component name="Parties" required="N"/>
    <component name="Instrument" required="Y"/>
    <field name="Side" required="N"/>
    <field name="OrderQty" required="N"/>
    <field name="Price" required="N"/>
    <field name="Text" required="N"/>
+   <field name="OrderName" required="N"/>
   </message>
   <message name="QuoteRequestReject" msgtype="AG" msgcat="app">
    <field name="QuoteReqID" required="Y"/>
@@ -300,11 +330,14 @@
   </message>
   <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
    <field name="TradeReportID" required="Y"/>
+   <field name="TradeReportTransType" required="N"/>
    <field name="TradeRequestID" required="N"/>
    <field name="LastRptRequested" required="N"/>
    <field name="ExecID" required="N"/>
    <field name="PreviouslyReported" required="Y"/>
    <component name="Instrument" required="Y"/>
+   <component name="Repo" required="N"/>
+   <component name="Collateral" required="N"/>
    <field name="Yield" required="N"/>
    <field name="LastQty" required="Y"/>
    <field name="LastPx" required="Y"/>
@@ -318,6 +351,7 @@
     <field name="ClOrdID" required="N"/>
     <component name="Parties" required="N"/>
     <field name="Currency" required="N"/>
+    <field name="EndCash" required="N"/>
     <field name="NetMoney" required="N"/>
    </group>
    <field name="Aggressor" required="N"/>
@@ -326,6 +360,39 @@
    <field name="TradeStatus" required="N"/>
    <field name="OrderLeavesQty" required="N"/>
    <field name="OrderCumQty" required="N"/>
+   <field name="OrderName" required="N"/>
+   <field name="RepoTerm" required="N"/>
+   <field name="Revision" required="N"/>
+   <component name="RepoTrade" required="N"/>
+  </message>
+  <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
+   <field name="TradeReportID" required="Y"/>
+   <field name="ExecType" required="Y"/>
+   <field name="TrdRptStatus" required="N"/>
+   <field name="TradeReportRejectReason" required="N"/>
+   <component name="Instrument" required="Y"/>
+   <field name="Text" required="N"/>
+   <component name="Answer" required="N"/>
+  </message>
+  <message name="CollateralAssignment" msgtype="AY" msgcat="app">
+   <field name="CollAsgnID" required="Y"/>
+   <field name="CollAsgnReason" required="Y"/>
+   <field name="CollAsgnTransType" required="Y"/>
+   <field name="TransactTime" required="Y"/>
+   <group name="NoTrades" required="Y">
+    <field name="TradeReportID" required="N"/>
+   </group>
+   <component name="Collateral" required="N"/>
+  </message>
+  <message name="CollateralResponse" msgtype="AZ" msgcat="app">
+   <field name="CollRespID" required="Y"/>
+   <field name="CollAsgnID" required="Y"/>
+   <field name="CollAsgnReason" required="Y"/>
+   <field name="CollAsgnRespType" required="Y"/>
+   <field name="CollAsgnRejectReason" required="N"/>
+   <field name="TransactTime" required="Y"/>
+   <field name="Text" required="N"/>
+   <component name="Answer" required="N"/>
   </message>
   <message name="MarketDataRequest" msgtype="V" msgcat="app">
    <field name="MDReqID" required="Y"/>
@@ -339,6 +406,7 @@
    <group name="NoRelatedSym" required="Y">
     <component name="Instrument" required="Y"/>
    </group>
+   <field name="Book" required="N"/>
   </message>
   <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
    <field name="MDReqID" required="N"/>
@@ -350,9 +418,17 @@
     <field name="MDEntryDate" required="N"/>
     <field name="MDEntryTime" required="N"/>
     <field name="TradingSessionSubID" required="N"/>
+    <field name="MDEntryOriginator" required="N"/>
+    <field name="QuoteEntryID" required="N"/>
     <field name="NumberOfOrders" required="N"/>
+    <field name="Text" required="N"/>
     <field name="AggressorSide" required="N"/>
+    <field name="TradeKind" required="N"/>
+    <field name="OpeningDate" required="N"/>
+    <field name="ClosingDate" required="N"/>
+    <field name="BuySellBack" required="N"/>
    </group>
+   <field name="Book" required="N"/>
   </message>
   <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
    <field name="MDReqID" required="N"/>
@@ -367,7 +443,9 @@
     <field name="TradingSessionSubID" required="N"/>
     <field name="NumberOfOrders" required="N"/>
     <field name="AggressorSide" required="N"/>
+    <field name="TradeKind" required="N"/>
    </group>
+   <field name="Book" required="N"/>
   </message>
   <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
    <field name="MDReqID" required="Y"/>
@@ -460,6 +538,29 @@
    <field name="Affected" required="N"/>
    <field name="Rule" required="N"/>
   </component>
+  <component name="Repo">
+   <field name="SecurityType" required="N"/>
+   <field name="StartDate" required="N"/>
+   <field name="EndDate" required="N"/>
+  </component>
+  <component name="Collateral">
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N"/>
+    <field name="UnderlyingSecurityID" required="N"/>
+    <field name="UnderlyingSecurityIDSource" required="N"/>
+    <field name="UnderlyingQty" required="N"/>
+    <field name="UnderlyingPx" required="N"/>
+    <field name="UnderlyingStartValue" required="N"/>
+    <field name="UnderlyingAccrued" required="N"/>
+   </group>
+  </component>
+  <component name="RepoTrade">
+   <field name="CollateralPx" required="N"/>
+   <field name="Negotiated" required="N"/>
+   <field name="AllocateBy" required="N"/>
+   <field name="AllocationLate" required="N"/>
+   <field name="Estimated" required="N"/>
+  </component>
  </components>
  <fields>
   <field number="1" name="Account" type="STRING"/>
@@ -473,6 +574,9 @@
   <field number="15" name="Currency" type="CURRENCY"/>
   <field number="16" name="EndSeqNo" type="SEQNUM"/>
   <field number="17" name="ExecID" type="STRING"/>
+  <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING">
+   <value enum="M" description="MID_PRICE_PEG"/>
+  </field>
   <field number="21" name="HandlInst" type="CHAR"/>
   <field number="22" name="SecurityIDSource" type="STRING">
    <value enum="4" description="ISIN"/>
@@ -496,6 +600,8 @@
   </field>
   <field number="40" name="OrdType" type="CHAR">
    <value enum="2" description="LIMIT"/>
+   <value enum="D" description="PREVIOUSLY_QUOTED"/>
+   <value enum="P" description="PEGGED"/>
   </field>
   <field number="41" name="OrigClOrdID" type="STRING"/>
   <field number="42" name="OrigTime" type="UTCTIMESTAMP"/>
@@ -564,7 +670,12 @@
    <value enum="I" description="ORDER_STATUS"/>
   </field>
   <field number="151" name="LeavesQty" type="QTY"/>
-  <field number="167" name="SecurityType" type="STRING"/>
+  <field number="167" name="SecurityType" type="STRING">
+   <value enum="TBOND" description="BOND"/>
+   <value enum="TBILL" description="BILL"/>
+   <value enum="REPO" description="CLASSIC_REPO"/>
+   <value enum="BUYSELL" description="BUY_SELL_BACK"/>
+  </field>
   <field number="223" name="CouponRate" type="PERCENTAGE"/>
   <field number="236" name="Yield" type="PERCENTAGE"/>
   <field number="262" name="MDReqID" type="STRING"/>
@@ -585,6 +696,7 @@
    <value enum="0" description="BID"/>
    <value enum="1" description="OFFER"/>
    <value enum="2" description="TRADE"/>
+   <value enum="6" description="COLLATERAL_PRICE"/>
    <value enum="7" description="HIGH"/>
    <value enum="8" description="LOW"/>
    <value enum="9" description="AVERAGE"/>
@@ -599,6 +711,7 @@
    <value enum="2" description="DELETE"/>
   </field>
   <field number="281" name="MDReqRejReason" type="CHAR"/>
+  <field number="282" name="MDEntryOriginator" type="STRING"/>
   <field number="295" name="NoQuoteEntries" type="NUMINGROUP"/>
   <field number="296" name="NoQuoteSets" type="NUMINGROUP"/>
   <field number="297" name="QuoteStatus" type="INT">
@@ -616,6 +729,11 @@
   <field number="299" name="QuoteEntryID" type="STRING"/>
   <field number="302" name="QuoteSetID" type="STRING"/>
   <field number="304" name="TotNoQuoteEntries" type="INT"/>
+  <field number="305" name="UnderlyingSecurityIDSource" type="STRING">
+   <value enum="4" description="ISIN"/>
+  </field>
+  <field number="309" name="UnderlyingSecurityID" type="STRING"/>
+  <field number="311" name="UnderlyingSymbol" type="STRING"/>
   <field number="320" name="SecurityReqID" type="STRING"/>
   <field number="322" name="SecurityResponseID" type="STRING"/>
   <field number="324" name="SecurityStatusReqID" type="STRING"/>
@@ -652,6 +770,7 @@
    <value enum="36" description="TRADER"/>
   </field>
   <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
+  <field number="487" name="TradeReportTransType" type="INT"/>
   <field number="527" name="SecondaryExecID" type="STRING"/>
   <field number="537" name="QuoteType" type="INT">
    <value enum="1" description="TRADEABLE"/>
@@ -686,13 +805,39 @@
    <value enum="1" description="ACCEPT"/>
    <value enum="6" description="REFUSE"/>
   </field>
+  <field number="711" name="NoUnderlyings" type="NUMINGROUP"/>
   <field number="748" name="TotNumTradeReports" type="INT"/>
   <field number="749" name="TradeRequestResult" type="INT"/>
   <field number="750" name="TradeRequestStatus" type="INT"/>
+  <field number="751" name="TradeReportRejectReason" type="INT"/>
   <field number="790" name="OrdStatusReqID" type="STRING"/>
+  <field number="810" name="UnderlyingPx" type="PRICE"/>
+  <field number="879" name="UnderlyingQty" type="QTY"/>
+  <field number="884" name="UnderlyingStartValue" type="AMT"/>
   <field number="893" name="LastFragment" type="BOOLEAN"/>
+  <field number="895" name="CollAsgnReason" type="INT">
+   <value enum="0" description="INITIAL"/>
+  </field>
+  <field number="897" name="NoTrades" type="NUMINGROUP"/>
+  <field number="902" name="CollAsgnID" type="STRING"/>
+  <field number="903" name="CollAsgnTransType" type="INT">
+   <value enum="0" description="NEW"/>
+  </field>
+  <field number="904" name="CollRespID" type="STRING"/>
+  <field number="905" name="CollAsgnRespType" type="INT">
+   <value enum="1" description="ACCEPTED"/>
+   <value enum="3" description="REJECTED"/>
+  </field>
+  <field number="906" name="CollAsgnRejectReason" type="INT"/>
   <field number="911" name="TotNumReports" type="INT"/>
   <field number="912" name="LastRptRequested" type="BOOLEAN"/>
+  <field number="916" name="StartDate" type="LOCALMKTDATE"/>
+  <field number="917" name="EndDate" type="LOCALMKTDATE"/>
+  <field number="922" name="EndCash" type="AMT"/>
+  <field number="939" name="TrdRptStatus" type="INT">
+   <value enum="0" description="ACCEPTED"/>
+   <value enum="1" description="REJECTED"/>
+  </field>
   <field number="20001" name="Mirror" type="BOOLEAN"/>
   <field number="20002" name="CommandID" type="STRING"/>
   <field number="20003" name="Rule" type="STRING"/>
@@ -726,5 +871,26 @@
   <field number="20028" name="BidAvgPx" type="PRICE"/>
   <field number="20029" name="OfferAvgPx" type="PRICE"/>
   <field number="20030" name="EntryText" type="STRING"/>
+  <field number="20031" name="Book" type="STRING">
+   <value enum="cash" description="CASH"/>
+   <value enum="institutional" description="INSTITUTIONAL"/>
+   <value enum="mid" description="MID_PRICE"/>
+   <value enum="repo" description="REPO"/>
+  </field>
+  <field number="20032" name="RepoTerm" type="STRING"/>
+  <field number="20033" name="Anonymous" type="BOOLEAN"/>
+  <field number="20034" name="RequestKind" type="STRING"/>
+  <field number="20035" name="CollateralPx" type="PRICE"/>
+  <field number="20036" name="Concludes" type="BOOLEAN"/>
+  <field number="20037" name="ExpireMicros" type="INT"/>
+  <field number="20038" name="Revision" type="INT"/>
+  <field number="20039" name="Negotiated" type="BOOLEAN"/>
+  <field number="20040" name="AllocateBy" type="UTCTIMESTAMP"/>
+  <field number="20041" name="AllocationLate" type="BOOLEAN"/>
+  <field number="20042" name="Estimated" type="BOOLEAN"/>
+  <field number="20043" name="UnderlyingAccrued" type="AMT"/>
+  <field number="20044" name="OpeningDate" type="LOCALMKTDATE"/>
+  <field number="20045" name="ClosingDate" type="LOCALMKTDATE"/>
+  <field number="20046" name="BuySellBack" type="BOOLEAN"/>
  </fields>
 </fix>

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from secrets import token_hex
 
-from tbsp_terminal.fix.fields import NO_ORDER, NO_SYMBOL, Fields
+from tbsp_terminal.fix.fields import NO_ORDER, NO_SYMBOL, Fields, now
 from tbsp_terminal.fix.reports import CANCELED, status_message
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
@@ -12,6 +12,7 @@ _OTHER = 99  # as the reason for any rejection: Rule and Text give the true one
 _DUPLICATE = 6  # OrdRejReason
 _TOO_LATE, _UNKNOWN = 0, 1  # CxlRejReason
 _ACCEPTED, _REJECTED = 0, 5  # QuoteStatus
+_ASSIGNED, _NOT_ASSIGNED = 1, 3  # CollAsgnRespType
 _SUSPENDED = "9"  # OrdStatus
 _ORDERS = ("NewOrderSingle", "OrderCancelReplaceRequest", "OrderCancelRequest")
 
@@ -50,6 +51,12 @@ def answer_message(
             return _amendment(order, answer, state)
         case "MassQuote":
             return _mass_quote(body, answers)
+        case "TradeCaptureReport":
+            return _registration(body, answer)
+        case "CollateralAssignment":
+            return _allocation(body, answer)
+        case "QuoteRequest":
+            body = {"QuoteID": body["QuoteReqID"], **_echo(body["NoRelatedSym"][0], "Symbol")}
     rejection = next((each for each in answers if isinstance(each, Rejected)), None)
     if rejection is None and len(answers) > 1:
         count = sum(each.count for each in answers if isinstance(each, Accepted))
@@ -68,18 +75,41 @@ def _echo(body: Fields, *names: str) -> Fields:
     return {name: body[name] for name in names if name in body}
 
 
-def _new_order(body: Fields, answer: Answer, namesake: Fields) -> Message:
+def _new_order(body: Fields, answer: Answer, state: Fields) -> Message:
     report = {"ClOrdID": body["ClOrdID"], "ExecID": token_hex(8), **answer_fields(answer)}
-    if isinstance(answer, Rejected) and namesake:  # which must not be taken for rejected
+    if (
+        isinstance(answer, Rejected) and state
+    ):  # of a namesake, which must not be taken for rejected
         refusal = {"ExecType": "8", "OrdRejReason": _DUPLICATE}
-        return status_message(_echo(body, "Symbol", "Side"), namesake, report, refusal)
+        return status_message(_echo(body, "Symbol", "Side"), state, report, refusal)
     report |= _echo(body, "Symbol", "SecurityID", "SecurityIDSource", "Side")
     report |= {**_echo(body, "OrderQty", "Price", "MaxFloor"), "CumQty": 0, "AvgPx": 0}
+    report |= _echo(body, "Book", "SecurityType", "StartDate", "EndDate", "Anonymous")
     if isinstance(answer, Rejected):
         report |= {"OrderID": NO_ORDER, "ExecType": "8", "OrdStatus": "8", "LeavesQty": 0}
         return Message("ExecutionReport", {**report, "OrdRejReason": _OTHER})
     report |= {"OrderID": answer.order_id, "ExecType": "0", "OrdStatus": "0"}
-    return Message("ExecutionReport", {**report, "LeavesQty": body["OrderQty"]})
+    if "QuoteID" in body:  # it may have left its terms to the Repo Proposal that it takes
+        report |= _echo(state, "Symbol", "Side", "SecurityType", "StartDate", "EndDate")
+        report.setdefault("OrderQty", state.get("OrderQty", 0))
+    return Message("ExecutionReport", {**report, "LeavesQty": report["OrderQty"]})
+
+
+def _registration(body: Fields, answer: Answer) -> Message:
+    outcome: Fields = {"ExecType": "0", "TrdRptStatus": 0}
+    if isinstance(answer, Rejected):
+        outcome = {"ExecType": "8", "TrdRptStatus": 1, "TradeReportRejectReason": _OTHER}
+    report = _echo(body, "TradeReportID", "Symbol")
+    return Message("TradeCaptureReportAck", report | outcome | answer_fields(answer))
+
+
+def _allocation(body: Fields, answer: Answer) -> Message:
+    outcome: Fields = {"CollAsgnRespType": _ASSIGNED}
+    if isinstance(answer, Rejected):
+        outcome = {"CollAsgnRespType": _NOT_ASSIGNED, "CollAsgnRejectReason": _OTHER}
+    report = _echo(body, "CollAsgnID", "CollAsgnReason")
+    report |= {"CollRespID": token_hex(8), "TransactTime": now()}
+    return Message("CollateralResponse", report | outcome | answer_fields(answer))
 
 
 def _amendment(order: Message, answer: Answer, state: Fields) -> Message:

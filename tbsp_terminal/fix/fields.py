@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from tbsp_terminal.fix.session import Dictionary, SessionReject
+from tbsp_terminal.market.commands import Order
 from tbsp_terminal.market.members import ShortCodes
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import BookName, Side
 
 DICTIONARY_PATH = Path(__file__).with_name("TBSP44.xml")
 Fields = dict[str, Any]
@@ -16,6 +17,8 @@ Fields = dict[str, Any]
 NO_SYMBOL = "[N/A]"
 NO_SIDE = "7"
 NO_ORDER = "NONE"
+LIMIT, QUOTED, PEGGED = "2", "D", "P"  # OrdType
+IMMEDIATE = "3"  # TimeInForce
 SIDE_CODES = {Side.BUY: "1", Side.SELL: "2"}
 MEMBER, DECISION, EXECUTION, COUNTERPARTY, TRADER = 1, 11, 12, 17, 36  # PartyRole
 _MISSING, _INCORRECT = 1, 5  # SessionRejectReason
@@ -38,6 +41,33 @@ def required(fields: Fields, name: str) -> Any:
     if name not in fields:
         raise SessionReject(_MISSING, f"{name} is needed here", name)
     return fields[name]
+
+
+def forbid(fields: Fields, text: str, *names: str) -> None:
+    """To ignore a term would be to deal on others than were meant."""
+    for name in names:
+        if name in fields:
+            raise incorrect(name, text)
+
+
+def only_entry(fields: Fields, group: str) -> Fields:
+    if len(entries := fields.get(group, ())) != 1:
+        raise incorrect(group, "give exactly one")
+    entry: Fields = entries[0]
+    return entry
+
+
+def named(name: str | None) -> str | None:
+    """FIX has no empty value, and to leave the field out would mean all, or any."""
+    return " " if name == "" else name
+
+
+def book_field(book: BookName) -> Fields:
+    return {} if book is BookName.CASH else {"Book": book.value}
+
+
+def book_of(fields: Fields) -> BookName:
+    return BookName(fields.get("Book", BookName.CASH))
 
 
 def side_of(fields: Fields, name: str = "Side") -> Side:
@@ -75,26 +105,25 @@ def percent_if_any(fields: Fields, name: str) -> Decimal | None:
 def parties(
     codes: ShortCodes | None, member: str = "", trader: str = "", counterparty: str = ""
 ) -> Fields:
-    named = {MEMBER: member, TRADER: trader, COUNTERPARTY: counterparty}
+    names = {MEMBER: member, TRADER: trader, COUNTERPARTY: counterparty}
     if codes is not None:
-        named |= {DECISION: str(codes.decision), EXECUTION: str(codes.execution)}
+        names |= {DECISION: str(codes.decision), EXECUTION: str(codes.execution)}
     return {
         "NoPartyIDs": [
             {"PartyID": name, "PartyIDSource": "D", "PartyRole": role}
-            for role, name in named.items()
+            for role, name in names.items()
             if name
         ]
     }
 
 
 def party(fields: Fields, role: int) -> str:
-    named = (each for each in fields.get("NoPartyIDs", ()) if each.get("PartyRole") == role)
-    return next((str(each["PartyID"]) for each in named), "")
+    found = (each for each in fields.get("NoPartyIDs", ()) if each.get("PartyRole") == role)
+    return next((str(each["PartyID"]) for each in found), "")
 
 
 def codes_if_any(fields: Fields) -> ShortCodes | None:
-    named = party(fields, DECISION) or party(fields, EXECUTION)
-    return codes_of(fields) if named else None
+    return codes_of(fields) if party(fields, DECISION) or party(fields, EXECUTION) else None
 
 
 def codes_of(fields: Fields) -> ShortCodes:
@@ -102,3 +131,27 @@ def codes_of(fields: Fields) -> ShortCodes:
     if not all(code.isascii() and code.isdigit() and len(code) < 19 for code in codes):
         raise incorrect("PartyID", "give both short codes as numbers, with PartyRole 11 and 12")
     return ShortCodes(*map(int, codes))
+
+
+def order_fields(order: Order) -> Fields:
+    return {**parties(order.codes), "OrderName": order.name}
+
+
+def order_keywords(command_id: str, body: Fields) -> Fields:
+    """The arguments that every Order takes."""
+    return {"id": command_id, "codes": codes_if_any(body), "name": body.get("OrderName", "")}
+
+
+def single_order(order: Order, size: int | None, price: Decimal | None) -> Fields:
+    """What every NewOrderSingle and OrderCancelReplaceRequest has."""
+    terms = {"OrdType": LIMIT, "OrderQty": size, "Price": price}
+    return {"ClOrdID": order.id, "TransactTime": now(), **terms, **order_fields(order)}
+
+
+def subject(security: str, side: Side) -> Fields:
+    return {"Symbol": named(security), "Side": SIDE_CODES[side]}
+
+
+def order_terms(fields: Fields) -> tuple[str, Side, int, Decimal]:
+    size, price = size_of(fields, "OrderQty"), required(fields, "Price")
+    return security_of(fields), side_of(fields), size, price

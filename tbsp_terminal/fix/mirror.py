@@ -4,43 +4,55 @@ Dealing and prices are standard messages. Anything else is a Record, which holds
 the HTTP API, so that it comes in order with them.
 """
 
-from tbsp_terminal.fix import prices, reports, trades
+from collections.abc import Callable
+
+from tbsp_terminal.fix import negotiation, prices, repo_rates, reports, trades
 from tbsp_terminal.fix.answers import answer_of
+from tbsp_terminal.fix.fields import Fields
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.codec import decode_view, encode_view
 from tbsp_terminal.market.events import Lapsed
-from tbsp_terminal.market.records import Proposal
+from tbsp_terminal.market.records import BookName, Proposal
 from tbsp_terminal.market.views import (
     Clock,
     Depth,
     OwnRequest,
     OwnTrade,
+    RepoRates,
     RequestGone,
     Statistics,
     View,
 )
 
-_DEPTH, _STATISTICS = "depth", "statistics"  # MDReqID
+_DEPTH, _STATISTICS, _RATES = "depth", "statistics", "rates"  # MDReqID
+_PRICES: dict[str, Callable[[Fields], View]] = {
+    _DEPTH: prices.depth_of,
+    _STATISTICS: prices.statistics_of,
+    _RATES: repo_rates.rates_of,
+}
 
 
 def message_of(view: View) -> Message:
     match view:
         case Depth(series):
-            return prices.snapshot_message(_DEPTH, series, prices.depth_entries(view))
+            return prices.snapshot_message(_DEPTH, series, view.book, prices.depth_entries(view))
         case Clock(now):
             return Message("EndOfBatch", {"MarketTime": now})
         case Proposal():
             return reports.proposal_message(view)
         case Statistics(series):
-            return prices.snapshot_message(_STATISTICS, series, prices.statistics_entries(view))
+            entries = prices.statistics_entries(view)
+            return prices.snapshot_message(_STATISTICS, series, view.book, entries)
+        case RepoRates(series):
+            return prices.snapshot_message(_RATES, series, BookName.REPO, repo_rates.entries(view))
         case OwnTrade():
             return trades.capture_message(view)
         case Lapsed():
             return reports.lapse_message(view)
         case OwnRequest():
-            return reports.request_message(view)
+            return negotiation.request_message(view)
         case RequestGone():
-            return reports.request_gone_message(view)
+            return negotiation.request_gone_message(view)
     kind, text = encode_view(view)
     return Message("Record", {"RecordType": kind, "Record": text})
 
@@ -52,9 +64,7 @@ def view_of(message: Message) -> View | None:
         return answer
     match message.type:
         case "MarketDataSnapshotFullRefresh":
-            return (
-                prices.depth_of(body) if body["MDReqID"] == _DEPTH else prices.statistics_of(body)
-            )
+            return _PRICES[body["MDReqID"]](body)
         case "EndOfBatch":
             return Clock(body["MarketTime"])
         case "ExecutionReport" | "QuoteStatusReport" if "ProposalState" in body:
@@ -64,7 +74,7 @@ def view_of(message: Message) -> View | None:
         case "TradeCaptureReport":
             return trades.trade_of(body)
         case "QuoteRequest":
-            return reports.request_of(body)
+            return negotiation.request_of(body)
         case "QuoteRequestReject":
             return RequestGone(body["QuoteReqID"])
         case "Record":

@@ -1,21 +1,27 @@
-"""The cash book's commands as FIX messages, both ways."""
+"""The cash and institutional books' commands, and answers to requests, both ways."""
 
 from collections.abc import Callable
 
 from tbsp_terminal.fix.fields import (
+    IMMEDIATE,
     NO_ORDER,
     NO_SIDE,
     NO_SYMBOL,
-    SIDE_CODES,
+    QUOTED,
     Fields,
-    codes_if_any,
+    book_field,
+    book_of,
     incorrect,
+    named,
     now,
-    parties,
+    order_fields,
+    order_keywords,
+    order_terms,
     security_of,
-    side_of,
+    single_order,
     size_if_any,
     size_of,
+    subject,
 )
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.commands import (
@@ -23,7 +29,6 @@ from tbsp_terminal.market.commands import (
     Apply,
     Change,
     Command,
-    Order,
     Propose,
     Quote,
     Refuse,
@@ -32,7 +37,6 @@ from tbsp_terminal.market.commands import (
     Withdraw,
 )
 
-IMMEDIATE = "3"  # TimeInForce
 BY_SYMBOL, ALL = 1, 4  # QuoteCancelType
 _ACCEPT, _REFUSE = 1, 6  # QuoteRespType
 
@@ -41,7 +45,7 @@ def message_of(command: Command) -> Message:
     match command:
         case Apply() | Propose():
             kind = {"TimeInForce": IMMEDIATE} if type(command) is Apply else {}
-            where = {"Symbol": _named(command.security), "Side": SIDE_CODES[command.side]}
+            where = subject(command.security, command.side) | book_field(command.book)
             return Message("NewOrderSingle", {**_terms(command), **where, **kind})
         case Change():
             cited = {**_citing(command.proposal), "QtyIsLeft": not command.counts_filled}
@@ -54,15 +58,16 @@ def message_of(command: Command) -> Message:
             body = {
                 "QuoteID": command.id,
                 "QuoteCancelType": ALL if target is None else BY_SYMBOL,
-                "NoQuoteEntries": [] if target is None else [{"Symbol": _named(target)}],
+                "NoQuoteEntries": [] if target is None else [{"Symbol": named(target)}],
                 "OwnOnly": own_only or None,
             }
             return Message("QuoteCancel", body)
         case Resume(target):
-            return Message("ProposalResume", {"QuoteID": command.id, "Symbol": _named(target)})
+            return Message("ProposalResume", {"QuoteID": command.id, "Symbol": named(target)})
         case Accept(request) | Refuse(request):
-            body = {"QuoteRespID": command.id, "QuoteID": _named(request), "Symbol": NO_SYMBOL}
+            body = {"QuoteRespID": command.id, "QuoteID": named(request), "Symbol": NO_SYMBOL}
             if isinstance(command, Accept):
+                body |= order_fields(command)
                 return Message("QuoteResponse", {**body, "QuoteRespType": _ACCEPT})
             return Message(
                 "QuoteResponse", {**body, "QuoteRespType": _REFUSE, "Text": command.reason}
@@ -76,35 +81,14 @@ def status_request(command_id: str) -> Message:
     )
 
 
-def order_fields(order: Order) -> Fields:
-    return {**parties(order.codes), "OrderName": order.name}
-
-
-def order_keywords(command_id: str, body: Fields) -> Fields:
-    """The arguments that every Order takes."""
-    return {"id": command_id, "codes": codes_if_any(body), "name": body.get("OrderName", "")}
-
-
-def _named(name: str | None) -> str | None:
-    """FIX has no empty value, and to leave the field out would mean all, or any."""
-    return " " if name == "" else name
-
-
 def _terms(order: Apply | Propose | Change) -> Fields:
-    return {
-        "ClOrdID": order.id,
-        "TransactTime": now(),
-        "OrdType": "2",
-        "OrderQty": order.size,
-        "Price": order.price,
-        "MaxFloor": None if isinstance(order, Apply) else order.show,
-        **order_fields(order),
-    }
+    shown = None if isinstance(order, Apply) else order.show
+    return {**single_order(order, order.size, order.price), "MaxFloor": shown}
 
 
 def _citing(proposal: str) -> Fields:
     return {
-        "OrigClOrdID": _named(proposal),
+        "OrigClOrdID": named(proposal),
         "Symbol": NO_SYMBOL,
         "Side": NO_SIDE,
         "TransactTime": now(),
@@ -114,7 +98,7 @@ def _citing(proposal: str) -> Fields:
 def _quote_message(quote: Quote) -> Message:
     body = {
         "QuoteID": quote.id,
-        "Symbol": _named(quote.security),
+        "Symbol": named(quote.security),
         "BidSize": quote.bid_size,
         "BidPx": quote.bid,
         "OfferPx": quote.offer,
@@ -122,22 +106,24 @@ def _quote_message(quote: Quote) -> Message:
         "ShownSize": quote.show,
         "Suspended": quote.suspended or None,
     }
-    return Message("Quote", {**body, **order_fields(quote)})
+    return Message("Quote", {**body, **order_fields(quote), **book_field(quote.book)})
 
 
-def _new_order(body: Fields) -> list[Command]:
-    terms = security_of(body), side_of(body), size_of(body, "OrderQty"), body["Price"]
-    keywords = order_keywords(body["ClOrdID"], body)
+def new_order(body: Fields) -> Command:
+    terms = order_terms(body)
+    keywords = {**order_keywords(body["ClOrdID"], body), "book": book_of(body)}
     if body.get("TimeInForce") != IMMEDIATE:
-        return [Propose(*terms, size_if_any(body, "MaxFloor"), **keywords)]
+        return Propose(*terms, size_if_any(body, "MaxFloor"), **keywords)
     if "MaxFloor" in body:
         raise incorrect("MaxFloor", "an Application never rests, so it has no shown size")
-    return [Apply(*terms, **keywords)]
+    return Apply(*terms, **keywords)
 
 
 def _replace(body: Fields) -> list[Command]:
     if body.get("TimeInForce") == IMMEDIATE:
         raise incorrect("TimeInForce", "a Proposal cannot become an Application")
+    if body["OrdType"] == QUOTED:
+        raise incorrect("OrdType", "only a Proposal can be changed")
     terms = size_of(body, "OrderQty"), body["Price"], size_if_any(body, "MaxFloor")
     keywords = order_keywords(body["ClOrdID"], body)
     return [Change(_cited(body), *terms, not body.get("QtyIsLeft"), **keywords)]
@@ -157,6 +143,7 @@ def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
         size_of(entry, "OfferSize"),
         size_if_any(entry, "ShownSize"),
         body.get("Suspended", False),
+        book_of(body),
         **order_keywords(command_id, body),
     )
 
@@ -186,12 +173,11 @@ def _quote_cancel(body: Fields) -> list[Command]:
 
 def _quote_response(body: Fields) -> list[Command]:
     if body["QuoteRespType"] == _ACCEPT:
-        return [Accept(body.get("QuoteID"), id=body["QuoteRespID"])]
+        return [Accept(body.get("QuoteID"), **order_keywords(body["QuoteRespID"], body))]
     return [Refuse(body.get("QuoteID"), body.get("Text", ""), id=body["QuoteRespID"])]
 
 
 READERS: dict[str, Callable[[Fields], list[Command]]] = {
-    "NewOrderSingle": _new_order,
     "OrderCancelReplaceRequest": _replace,
     "OrderCancelRequest": lambda body: [Withdraw(_cited(body), id=body["ClOrdID"])],
     "Quote": lambda body: [_quote(body["QuoteID"], body, body)],

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
-from tbsp_terminal.fix.fields import SIDE_CODES, Fields, side_of, size_of
+from tbsp_terminal.fix.fields import SIDE_CODES, Fields, book_field, book_of, side_of, size_of
 from tbsp_terminal.fix.session import Message
+from tbsp_terminal.market.records import BookName, Kind
 from tbsp_terminal.market.views import Depth, Level, Print, Statistics, Summary
 
 BID, OFFER, TRADE, HIGH, LOW, AVERAGE = "0", "1", "2", "7", "8", "9"  # MDEntryType
@@ -36,6 +37,7 @@ def statistics_entries(statistics: Statistics) -> list[Fields]:
             "MDEntryDate": each.at.date(),
             "MDEntryTime": each.at.time(),
             "AggressorSide": SIDE_CODES[each.aggressor],
+            "TradeKind": each.kind.value,
         }
         for each in statistics.prints
     ]
@@ -48,12 +50,17 @@ def statistics_entries(statistics: Statistics) -> list[Fields]:
                 (AVERAGE, summary.average),
             ):
                 entry = {"MDEntryType": kind, "MDEntryPx": price, "TradingSessionSubID": period}
-                entries.append(entry | volume if kind == AVERAGE else entry)
+                if kind == AVERAGE:
+                    entries.append(entry | volume)
+                elif price is not None:
+                    entries.append(entry)
     return entries
 
 
-def snapshot_message(request_id: str, series: str, entries: list[Fields]) -> Message:
-    body = {"MDReqID": request_id, "Symbol": series, "NoMDEntries": entries}
+def snapshot_message(
+    request_id: str, series: str, book: BookName, entries: list[Fields]
+) -> Message:
+    body = {"MDReqID": request_id, "Symbol": series, "NoMDEntries": entries, **book_field(book)}
     return Message("MarketDataSnapshotFullRefresh", body)
 
 
@@ -64,7 +71,7 @@ def depth_of(body: Fields) -> Depth:
             for each in _of_type(body, kind)
         )
 
-    return Depth(body["Symbol"], levels(BID), levels(OFFER))
+    return Depth(body["Symbol"], levels(BID), levels(OFFER), book_of(body))
 
 
 def statistics_of(body: Fields) -> Statistics:
@@ -74,7 +81,7 @@ def statistics_of(body: Fields) -> Statistics:
         }
         if not found:
             return None
-        low, high, average = (found[kind]["MDEntryPx"] for kind in (LOW, HIGH, AVERAGE))
+        low, high, average = (found.get(kind, {}).get("MDEntryPx") for kind in (LOW, HIGH, AVERAGE))
         totals = size_of(found[AVERAGE], "MDEntrySize"), found[AVERAGE]["NumberOfOrders"]
         return Summary(low, high, average, *totals)
 
@@ -84,10 +91,11 @@ def statistics_of(body: Fields) -> Statistics:
             each["MDEntryPx"],
             size_of(each, "MDEntrySize"),
             side_of(each, "AggressorSide"),
+            Kind(each["TradeKind"]),
         )
         for each in _of_type(body, TRADE)
     )
-    return Statistics(body["Symbol"], prints, summary(_DAY), summary(_RECENT))
+    return Statistics(body["Symbol"], prints, summary(_DAY), summary(_RECENT), book_of(body))
 
 
 def increments(series: str, before: Sequence[Fields], after: Sequence[Fields]) -> Iterator[Fields]:

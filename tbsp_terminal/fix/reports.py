@@ -1,4 +1,4 @@
-"""A member's own Proposals, lapses and requests as FIX messages, both ways."""
+"""A member's own Proposals and lapses as FIX messages, both ways."""
 
 from decimal import Decimal
 from secrets import token_hex
@@ -11,6 +11,8 @@ from tbsp_terminal.fix.fields import (
     SIDE_CODES,
     TRADER,
     Fields,
+    book_field,
+    book_of,
     codes_of,
     parties,
     party,
@@ -18,10 +20,10 @@ from tbsp_terminal.fix.fields import (
     size_if_any,
     size_of,
 )
+from tbsp_terminal.fix.repo import terms_fields, terms_if_any
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.events import Lapsed
 from tbsp_terminal.market.records import Leg, Party, Proposal, ProposalStatus, Request, Side
-from tbsp_terminal.market.views import OwnRequest, RequestGone
 
 STATUS, RESTATED, CANCELED, EXPIRED = "I", "D", "4", "C"  # ExecType
 _BY_THE_MARKET = 8  # ExecRestatementReason
@@ -56,14 +58,17 @@ def order_state(proposal: Proposal) -> Fields:
         "CumQty": leg.filled,
         "AvgPx": leg.average_price or 0,
         "MaxFloor": proposal.show,
+        "Anonymous": proposal.anonymous or None,
+        **book_field(proposal.book),
+        **terms_fields(proposal.repo),
     }
 
 
 def request_state(request: Request) -> Fields:
-    """An ExecutionReport's fields for an odd lot that waits for its maker."""
+    """An ExecutionReport's fields for an order that waits for another member's answer."""
     state = {"OrderID": request.id, "OrdStatus": "0", "Symbol": request.series}
     sizes = {"OrderQty": request.size, "LeavesQty": request.size, "CumQty": 0, "AvgPx": 0}
-    return {**state, "Side": SIDE_CODES[request.side], **sizes}
+    return {**state, "Side": SIDE_CODES[request.side], **sizes, **terms_fields(request.repo)}
 
 
 def status_message(*fields: Fields) -> Message:
@@ -102,6 +107,7 @@ def proposal_message(proposal: Proposal) -> Message:
         "Symbol": proposal.series,
         "QuoteStatus": _QUOTE_STATUS.get(proposal.status, _OFF_THE_MARKET),
         "ShownSize": proposal.show,
+        **book_field(proposal.book),
     }
     for word, leg in (("Bid", proposal.bid), ("Offer", proposal.offer)):
         body |= {f"{word}Px": leg.price, f"{word}Size": leg.left, f"{word}CumQty": leg.filled}
@@ -134,6 +140,9 @@ def proposal_of(message: Message) -> Proposal:
         offer=legs.get(Side.SELL),
         show=show,
         name=body.get("OrderName", ""),
+        book=book_of(body),
+        repo=terms_if_any(body),
+        anonymous=body.get("Anonymous", False),
     )
 
 
@@ -171,27 +180,3 @@ def lapse_of(body: Fields) -> Lapsed:
     filled = size_of(body, "CumQty")
     applicant = party_of(body, size_of(body, "OrderQty") - filled, filled, body["AvgPx"])
     return Lapsed(applicant, body["Symbol"], side_of(body), body.get("Text", ""))
-
-
-def request_message(own: OwnRequest) -> Message:
-    request = own.request
-    terms = {
-        "Symbol": request.series,
-        "Side": SIDE_CODES[request.side],
-        "OrderQty": request.size,
-        "Price": request.price,
-        "ExpireTime": request.expires,
-    }
-    body = {"QuoteReqID": request.id, "NoRelatedSym": [terms], "Incoming": own.incoming}
-    return Message("QuoteRequest", body)
-
-
-def request_of(body: Fields) -> OwnRequest:
-    (terms,) = body["NoRelatedSym"]
-    what = terms["Symbol"], side_of(terms), size_of(terms, "OrderQty"), terms["Price"]
-    return OwnRequest(Request(body["QuoteReqID"], *what, terms["ExpireTime"]), body["Incoming"])
-
-
-def request_gone_message(gone: RequestGone) -> Message:
-    body = {"QuoteReqID": gone.request_id, "NoRelatedSym": [{"Symbol": NO_SYMBOL}]}
-    return Message("QuoteRequestReject", {**body, "QuoteRequestRejectReason": 99})

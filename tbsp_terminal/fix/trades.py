@@ -1,5 +1,6 @@
 """A member's trade as a fill of its order, and as a line of its blotter."""
 
+from tbsp_terminal.fix import repo
 from tbsp_terminal.fix.fields import (
     COUNTERPARTY,
     SIDE_CODES,
@@ -13,8 +14,10 @@ from tbsp_terminal.fix.fields import (
 )
 from tbsp_terminal.fix.reports import party_of, party_state
 from tbsp_terminal.fix.session import Message
-from tbsp_terminal.market.records import Contract
+from tbsp_terminal.market.records import Contract, Kind
 from tbsp_terminal.market.views import OwnTrade
+
+_REPLACE = 2  # TradeReportTransType
 
 
 def fill_message(trade: OwnTrade) -> Message:
@@ -34,13 +37,13 @@ def capture_message(trade: OwnTrade, request_id: str | None = None) -> Message:
     body = {
         "TradeReportID": contract.id,
         "TradeRequestID": request_id,
-        "PreviouslyReported": False,
+        "TradeReportTransType": _REPLACE if contract.revision else None,
+        "PreviouslyReported": contract.revision > 0,
         "NoSides": [{**side, **_money(trade)}],
         "AvgPx": own.average_price,
         "OrderLeavesQty": own.left,
         "OrderCumQty": own.filled,
         "AccruedPerBond": contract.accrued,
-        "TradeKind": contract.kind,
         "TradeStatus": contract.status,
     }
     return Message("TradeCaptureReport", {**_terms(trade), **body})
@@ -53,11 +56,11 @@ def trade_of(body: Fields) -> OwnTrade:
         day=body["TradeDate"],
         number=int(body["TradeReportID"].rpartition("-")[2]),
         at=body["TransactTime"],
-        kind=body["TradeKind"],
+        kind=Kind(body["TradeKind"]),
         series=body["Symbol"],
         isin=body.get("SecurityID", ""),
         currency=own["Currency"],
-        price=body["LastPx"],
+        price=body.get("CollateralPx", body["LastPx"]),
         nominal=size_of(body, "LastQty"),
         settlement_date=body["SettlDate"],
         accrued=body["AccruedPerBond"],
@@ -65,6 +68,8 @@ def trade_of(body: Fields) -> OwnTrade:
         yield_=percent_if_any(body, "Yield"),
         aggressor=side if body["Aggressor"] else side.opposite,
         status=body["TradeStatus"],
+        repo=repo.details_if_any(body, own),
+        revision=body.get("Revision", 0),
     )
     sizes = size_of(body, "OrderLeavesQty"), size_of(body, "OrderCumQty")
     return OwnTrade(contract, side, party_of(own, *sizes, body["AvgPx"]), party(own, COUNTERPARTY))
@@ -84,10 +89,14 @@ def _terms(trade: OwnTrade) -> Fields:
         "TransactTime": contract.at,
         "SettlDate": contract.settlement_date,
         "Aggressor": contract.aggressor is trade.side,
+        "TradeKind": contract.kind.value,
+        "Revision": contract.revision or None,
+        **repo.contract_fields(contract),
     }
 
 
 def _money(trade: OwnTrade) -> Fields:
     contract, own = trade.contract, trade.party
     whose = parties(own.codes, own.member, own.trader, trade.counterparty)
-    return {**whose, "Currency": contract.currency, "NetMoney": contract.amount}
+    closing = contract.repo.closing_amount if contract.repo else None
+    return {**whose, "Currency": contract.currency, "NetMoney": contract.amount, "EndCash": closing}

@@ -3,32 +3,34 @@
 from contextlib import suppress
 
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.fix.fields import NO_SIDE, NO_SYMBOL, Fields
+from tbsp_terminal.fix.fields import LIMIT, NO_SIDE, NO_SYMBOL, SIDE_CODES, Fields
+from tbsp_terminal.fix.repo import is_repo, terms_fields
 from tbsp_terminal.fix.reports import order_state
 from tbsp_terminal.gateway.fix_states import OrderStates
-from tbsp_terminal.market.commands import Accept, Apply, Change, Command, Propose, Quote
+from tbsp_terminal.market.commands import (
+    Accept,
+    Apply,
+    Change,
+    Command,
+    MidOrder,
+    Negotiate,
+    Propose,
+    ProposeRepo,
+    Quote,
+    TakeRepo,
+)
 from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.records import GC, BookName, Proposal
+from tbsp_terminal.market.repo import GC_CURRENCY
+
+_LEFT_OUT = "left out"
 
 
 def contradiction(body: Fields, command: Command, picture: Picture, states: OrderStates) -> str:
     """Why the message cannot mean that command, if it cannot."""
-    known: Fields = {}
-    match command:
-        case Apply(code) | Propose(code) | Quote(code):
-            if "SecurityID" in body or "Currency" in body:
-                known = _security(picture, code)
-        case Change(reference):
-            if (proposal := states.standing(reference)) and not proposal.is_double:
-                side = order_state(proposal)["Side"]
-                known = {**_security(picture, proposal.series), "Side": side}
-        case Accept(request_id):
-            waiting = (each.request for each in picture.waiting_for_me())
-            named = (
-                each for each in waiting if request_id is None or request_id.upper() == each.id
-            )
-            if request := next(named, None):
-                terms = {"Price": request.price, "OrderQty": request.size}
-                known = {**_security(picture, request.series), **terms}
+    if isinstance(command, Negotiate):
+        body = body | (body.get("NoSides") or body["NoRelatedSym"])[0]
+    known = _known(body, command, picture, states)
     for name, value in known.items():
         given = body.get(name, value)
         if name in ("Symbol", "SecurityID"):
@@ -40,8 +42,47 @@ def contradiction(body: Fields, command: Command, picture: Picture, states: Orde
     return ""
 
 
+def _known(body: Fields, command: Command, picture: Picture, states: OrderStates) -> Fields:
+    match command:
+        case Apply(code) | Propose(code) | Quote(code) | MidOrder(code) | ProposeRepo(code):
+            if "SecurityID" in body or "Currency" in body:
+                return _security(picture, code)
+        case Negotiate(code, repo=period):
+            settles = (period.opening or _LEFT_OUT) if period else picture.settlement_date
+            return {**_security(picture, code), "SettlDate": settles}
+        case TakeRepo(proposal_id):
+            if found := picture.repo_offer(proposal_id):
+                series, offer = found
+                terms = {**terms_fields(offer.terms), "Side": SIDE_CODES[offer.side.opposite]}
+                if body["Symbol"] == NO_SYMBOL and "SecurityID" not in body:
+                    del terms["SecurityType"]  # it takes whatever the Proposal is
+                return _security(picture, series) | terms
+        case Change(reference):
+            if (proposal := states.standing(reference)) and not proposal.is_double:
+                return _security(picture, proposal.series) | _fixed_terms(proposal, body)
+        case Accept(request_id):
+            for request in (each.request for each in picture.waiting_for_me()):
+                if request_id is None or request_id.upper() == request.id:
+                    terms = {"Price": request.price, "OrderQty": request.size}
+                    return _security(picture, request.series) | terms
+    return {}
+
+
+def _fixed_terms(proposal: Proposal, body: Fields) -> Fields:
+    """What no change can alter."""
+    terms = {"Side": order_state(proposal)["Side"], "Book": proposal.book.value}
+    if proposal.book is not BookName.MID:
+        terms |= {"OrdType": LIMIT, "ExecInst": _LEFT_OUT}
+    if proposal.repo is not None:
+        return terms | terms_fields(proposal.repo)
+    dates = {"StartDate": _LEFT_OUT, "EndDate": _LEFT_OUT}
+    return terms | dates | ({"SecurityType": _LEFT_OUT} if is_repo(body) else {})
+
+
 def _security(picture: Picture, code: str) -> Fields:
     """Empty for one that is not listed, which is the venue's to refuse."""
+    if code.upper() == GC:
+        return {"Symbol": GC, "SecurityID": _LEFT_OUT, "Currency": GC_CURRENCY}
     with suppress(Rejection):
         listed = picture.listing(code).security
         return {"Symbol": listed.series, "SecurityID": listed.isin, "Currency": listed.currency}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import mirror
-from tbsp_terminal.fix.orders import READERS
+from tbsp_terminal.fix.dealing import READERS
 from tbsp_terminal.fix.session import BusinessReject, Message, Session, Store
 from tbsp_terminal.gateway.fix_feed import Feed
 from tbsp_terminal.gateway.fix_orders import Allowances, OrderEntry
@@ -14,9 +14,9 @@ from tbsp_terminal.gateway.fix_reporter import Bookmark, Reporter
 from tbsp_terminal.gateway.fix_states import OrderStates
 from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import Failure
-from tbsp_terminal.market.events import Accepted, Rejected
+from tbsp_terminal.market.events import Accepted, Rejected, RepoPriced
 from tbsp_terminal.market.statement import MAX_DAYS
-from tbsp_terminal.market.views import Clock, Depth, Login, OwnTrade, Statistics, Stopped, View
+from tbsp_terminal.market.views import Clock, Login, OwnTrade, Prices, Stopped, View
 from tbsp_terminal.venue.venue import Venue
 
 _SNAPSHOT_COST = 10  # of the allowance for queries, where asking after one order costs 1
@@ -120,7 +120,7 @@ class FixDesk:
         answers = [view for view in views if isinstance(view, Accepted | Rejected)]
         self._reporter.begin(answers, is_picture)
         for view in views:
-            if isinstance(view, Depth | Statistics):
+            if isinstance(view, Prices | RepoPriced):
                 self._feed.note(view)
             elif isinstance(view, Stopped):
                 session.logout(view.reason)
@@ -128,8 +128,8 @@ class FixDesk:
                 pass
             elif self._is_mirror:
                 session.send(mirror.message_of(view), keep=False)
-                if isinstance(view, OwnTrade) and not session.closed:
-                    self._bookmark.advance(view)
+                if isinstance(view, OwnTrade):
+                    self._mark_as_told(session, view)
             else:
                 self._reporter.report(view)
             self.picture.apply(view)
@@ -138,6 +138,10 @@ class FixDesk:
         self._reporter.end()
         self._feed.flush(regardless=is_picture)
         self._end_batch(session)
+
+    def _mark_as_told(self, session: Session, trade: OwnTrade) -> None:
+        if trade.contract.day == self.picture.day and not session.closed:
+            self._bookmark.advance(trade)
 
     def _end_batch(self, session: Session) -> None:
         if self._is_mirror:

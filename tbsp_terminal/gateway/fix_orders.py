@@ -14,7 +14,18 @@ from tbsp_terminal.fix.session import Message, Session
 from tbsp_terminal.gateway.allowance import Allowance
 from tbsp_terminal.gateway.fix_checks import contradiction
 from tbsp_terminal.gateway.fix_states import OrderStates
-from tbsp_terminal.market.commands import Apply, Change, Command, Order, Propose, Suspend, Withdraw
+from tbsp_terminal.market.commands import (
+    Apply,
+    Change,
+    Command,
+    MidOrder,
+    Order,
+    Propose,
+    ProposeRepo,
+    Suspend,
+    TakeRepo,
+    Withdraw,
+)
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
 from tbsp_terminal.market.views import Login
 from tbsp_terminal.venue.venue import Venue
@@ -22,6 +33,7 @@ from tbsp_terminal.venue.venue import Venue
 _BURST_S = 2
 _QUERIES_PER_S = 200
 _QUERY_BURST = 2_500  # enough to ask after every order that a terminal can have in doubt
+_NewOrder = Apply | Propose | MidOrder | ProposeRepo | TakeRepo
 
 
 class Allowances:
@@ -121,7 +133,7 @@ class OrderEntry:
 
     def _state(self, command: Command, answer: Answer) -> Fields:
         states = self._states
-        if not isinstance(command, Apply | Propose | Change | Withdraw):
+        if not isinstance(command, _NewOrder | Change | Withdraw):
             return {}
         if isinstance(answer, Accepted):
             return states.of(answer.order_id)

@@ -107,8 +107,8 @@ class Queries:
                 )
             else:
                 orders.append(message.body)
-        odd_lots = (each.request for each in picture.requests.values() if not each.incoming)
-        orders += map(reports.request_state, odd_lots)
+        waiting = (each.request for each in picture.requests.values() if not each.incoming)
+        orders += map(reports.request_state, waiting)
         marks = {"MassStatusReqID": request_id, "TotNumReports": len(orders)}
         self._tell(
             reports.status_message(order, marks, {"LastRptRequested": number >= len(orders)})

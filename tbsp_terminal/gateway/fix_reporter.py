@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.fix import reference, reports, trades
+from tbsp_terminal.fix import negotiation, reference, reports, trades
 from tbsp_terminal.fix.session import Session, Store
 from tbsp_terminal.gateway.fix_orders import OrderEntry
 from tbsp_terminal.gateway.fix_states import OrderStates
-from tbsp_terminal.market.commands import Accept, Refuse, Withdraw
+from tbsp_terminal.market.commands import Accept, Negotiate, Refuse, Withdraw
 from tbsp_terminal.market.events import Accepted, Answer, DayStarted, Lapsed, Notice
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.records import Party, Proposal, ProposalStatus
@@ -75,7 +75,10 @@ class Reporter:
         """Called before the picture has the view."""
         send = self._session.send
         match view:
-            case OwnTrade(party=party):
+            case OwnTrade(contract, party=party) if contract.revision and not self._is_picture:
+                if party.trader == self._me:
+                    send(trades.capture_message(view))
+            case OwnTrade(contract, party=party) if contract.day == self._picture.day:
                 self._acknowledge_terms(party, party.order_id)
                 self.fill(view)
             case Proposal() if not self._is_picture:
@@ -84,13 +87,15 @@ class Reporter:
                 self._acknowledge_terms(applicant, applicant.order_id)
                 send(reports.lapse_message(view))
             case OwnRequest(incoming=True):
-                send(reports.request_message(view), keep=False)
+                send(negotiation.request_message(view), keep=False)
             case OwnRequest(request):
+                self._picture.apply(view)  # the answer gives the terms that the order left out
                 self._acknowledge(request.id, lambda _: True)
             case RequestGone(request_id):
                 own = self._picture.requests.get(request_id)
-                if own and own.incoming and not self._acknowledge_as(request_id, Accept, Refuse):
-                    send(reports.request_gone_message(view), keep=False)
+                answering = Accept, Refuse, Negotiate
+                if own and own.incoming and not self._acknowledge_as(request_id, *answering):
+                    send(negotiation.request_gone_message(view), keep=False)
             case Notice() if not self._is_picture:
                 send(reference.news(view))
             case DayStarted(day):

@@ -31,7 +31,10 @@ class OrderStates:
                     self.name(view.command_id, view.id)
                 if view.status.is_final:
                     _remember(self._endings, view.id, view)
-            case OwnTrade(party=party):
+            case OwnTrade(contract, party=party) if contract.day == self._picture.day:
+                last = self._last_fills.get(party.order_id)
+                if last and last.party.filled > party.filled:
+                    return  # an earlier fill, amended
                 self._last_fills[party.order_id] = view
                 if party.trader == self._me:
                     self.name(party.command_id, party.order_id)

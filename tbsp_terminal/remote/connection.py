@@ -8,7 +8,7 @@ from random import uniform
 from typing import Any
 
 from tbsp_terminal.client.connection import Link, LinkDownError, LinkState, Listener
-from tbsp_terminal.fix import orders
+from tbsp_terminal.fix import dealing, orders
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.commands import Command, OfficeCommand
 from tbsp_terminal.market.errors import Failure, InputError, LoginError
@@ -90,7 +90,7 @@ class RemoteConnection:
             self._spawn(self._send_over_http(command))
         elif self._line is not None:
             try:
-                self._line.session.send(orders.message_of(command), keep=False)
+                self._line.session.send(dealing.message_of(command), keep=False)
             except ValueError as error:
                 refusal = Rejected(command.id, "Art. 21e", f"{error}: correct it and send it again")
                 asyncio.get_running_loop().call_soon(self._listener, [refusal])

@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from tbsp_terminal.fix import mirror, orders
+from tbsp_terminal.fix import dealing, mirror
 from tbsp_terminal.fix.answers import answer_message
 from tbsp_terminal.fix.fields import dictionary
 from tbsp_terminal.fix.session import decode, encode
 from tbsp_terminal.market import commands, events, records, views
 from tbsp_terminal.market.members import Role, ShortCodes
-from tbsp_terminal.market.records import Leg, ProposalStatus, Side
+from tbsp_terminal.market.records import BookName, Kind, Leg, ProposalStatus, RequestKind, Side
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=25)
 
@@ -41,6 +41,11 @@ prices = st.builds(
 sides = st.sampled_from(Side)
 codes = st.builds(ShortCodes, sizes, sizes)
 days = st.dates()
+flags = st.booleans()
+books = st.sampled_from(BookName)
+kinds = st.sampled_from(Kind)
+periods = st.builds(commands.Period, texts, st.none() | days, st.none() | days, flags)
+terms = st.builds(records.RepoTerms, days, days, flags)
 times = st.integers(0, 4 * 10**12).map(lambda ms: datetime.fromtimestamp(ms / 1000, UTC))
 
 
@@ -52,54 +57,79 @@ def some(strategy):
     return st.lists(strategy, max_size=3).map(tuple)
 
 
-def _order(kind, *terms):
-    return st.builds(kind, *terms, id=words, codes=maybe(codes), name=texts)
+def _order(kind, *arguments):
+    return st.builds(kind, *arguments, id=words, codes=maybe(codes), name=texts)
 
 
 COMMANDS = {
     commands.Quote: _order(
-        commands.Quote, words, sizes, prices, prices, sizes, maybe(sizes), st.booleans()
+        commands.Quote, words, sizes, prices, prices, sizes, maybe(sizes), flags, books
     ),
-    commands.Propose: _order(commands.Propose, words, sides, sizes, prices, maybe(sizes)),
-    commands.Apply: _order(commands.Apply, words, sides, sizes, prices),
+    commands.Propose: _order(commands.Propose, words, sides, sizes, prices, maybe(sizes), books),
+    commands.Apply: _order(commands.Apply, words, sides, sizes, prices, books),
     commands.Change: _order(commands.Change, words, sizes, prices, maybe(sizes), st.booleans()),
     commands.Withdraw: st.builds(commands.Withdraw, words, id=words),
     commands.Suspend: st.builds(commands.Suspend, maybe(words), st.booleans(), id=words),
     commands.Resume: st.builds(commands.Resume, maybe(words), id=words),
-    commands.Accept: st.builds(commands.Accept, maybe(words), id=words),
+    commands.Accept: _order(commands.Accept, maybe(words)),
     commands.Refuse: st.builds(commands.Refuse, maybe(words), texts, id=words),
+    commands.MidOrder: _order(commands.MidOrder, words, sides, sizes, prices, flags),
+    commands.ProposeRepo: _order(commands.ProposeRepo, words, sides, sizes, prices, periods, flags),
+    commands.TakeRepo: _order(commands.TakeRepo, words, maybe(sizes), maybe(prices)),
+    commands.Allocate: st.builds(
+        commands.Allocate, words, some(st.builds(commands.Collateral, words, sizes)), id=words
+    ),
+    commands.Negotiate: _order(
+        commands.Negotiate, words, sides, sizes, prices, maybe(words), maybe(periods)
+    ),
 }
 
 legs = st.builds(Leg, prices, sizes) | st.builds(Leg, prices, sizes, st.integers(1, 10**12), prices)
 parties = st.builds(records.Party, words, words, codes, words, words, sizes, sizes, prices)
 levels = some(st.builds(views.Level, prices, sizes, sizes))
-summaries = maybe(st.builds(views.Summary, prices, prices, prices, sizes, sizes))
-prints = some(st.builds(views.Print, times, prices, sizes, sides))
+summaries = maybe(st.builds(views.Summary, *[maybe(prices)] * 3, sizes, sizes))
+prints = some(st.builds(views.Print, times, prices, sizes, sides, kinds))
+allocations = some(st.builds(records.Allocation, words, texts, sizes, prices, prices, prices))
+repos = st.builds(
+    records.Repo, prices, days, prices, flags, flags, maybe(times), allocations, flags
+)
 contracts = st.builds(
     records.Contract,
-    *(days, sizes, times, words, words, texts, words, prices, sizes),
-    *(days, prices, prices, maybe(prices), sides, words),
+    *(days, sizes, times, kinds, words | st.just(records.GC), texts, words, prices, sizes),
+    *(days, prices, prices, maybe(prices), sides, words, maybe(repos), sizes),
 )
-proposals = st.builds(
-    records.Proposal,
-    *(words, words, words, words, codes, words, st.sampled_from(ProposalStatus)),
-    *(maybe(legs), maybe(legs), maybe(sizes), texts),
+requests = st.builds(
+    records.Request,
+    *(words, words, sides, sizes, prices, st.datetimes(timezones=st.just(UTC))),
+    *(st.sampled_from(RequestKind), maybe(terms), maybe(prices), flags),
 )
+
+
+def _proposals(bids, offers, *more):
+    whose = words, words, words, words, codes, words, st.sampled_from(ProposalStatus)
+    return st.builds(records.Proposal, *whose, bids, offers, maybe(sizes), texts, books, *more)
+
+
 VIEWS = {
-    "depth": st.builds(views.Depth, words, levels, levels),
-    "statistics": st.builds(views.Statistics, words, prints, summaries, summaries),
+    "depth": st.builds(views.Depth, words, levels, levels, books),
+    "statistics": st.builds(views.Statistics, words, prints, summaries, summaries, books),
+    "repo rates": st.builds(
+        views.RepoRates,
+        words,
+        some(st.builds(views.RepoOffer, words, sides, prices, sizes, terms, texts)),
+        some(st.builds(views.RepoPrint, times, prices, sizes, terms)),
+    ),
     "clock": st.builds(views.Clock, times),
-    "proposal": proposals.filter(lambda each: each.bid or each.offer),
+    "quote": _proposals(legs, legs),
+    "proposal": _proposals(legs, st.none(), maybe(terms), flags)
+    | _proposals(st.none(), legs, maybe(terms), flags),
     "trade": st.builds(views.OwnTrade, contracts, sides, parties, words),
     "lapse": st.builds(events.Lapsed, parties, words, sides, texts),
-    "request": st.builds(
-        views.OwnRequest,
-        st.builds(records.Request, words, words, sides, sizes, prices, times),
-        st.booleans(),
-    ),
+    "request": st.builds(views.OwnRequest, requests, flags, texts),
     "request gone": st.builds(views.RequestGone, words),
     "record": st.builds(events.Notice, times, texts | st.just("\x0110=000\x01"), maybe(words))
     | st.builds(views.Participant, words, texts, st.sampled_from(Role))
+    | st.builds(events.RepoPriced, words, prices, texts)
     | st.builds(events.DayStarted, days, days),
 }
 
@@ -109,8 +139,8 @@ def over_the_wire(message):
 
 
 def read(command):
-    message = over_the_wire(orders.message_of(command))
-    (arrived,) = orders.READERS[message.type](message.body)
+    message = over_the_wire(dealing.message_of(command))
+    (arrived,) = dealing.READERS[message.type](message.body)
     return arrived
 
 
@@ -130,7 +160,7 @@ def test_a_command_and_its_answer_arrive_as_they_were(kind, data):
         st.builds(events.Accepted, own_id, words, sizes)
         | st.builds(events.Rejected, own_id, words, words)
     )
-    order = over_the_wire(orders.message_of(command))
+    order = over_the_wire(dealing.message_of(command))
     for is_late in (False, True):
         assert mirror.view_of(over_the_wire(answer_message(order, [answer], {}, is_late))) == answer
 

@@ -20,9 +20,10 @@ from tbsp_terminal.gateway.folder import Folder
 from tbsp_terminal.gateway.gateway import Gateway, init_gateway, open_gateway
 from tbsp_terminal.gateway.setup import DEMO_ROLES
 from tbsp_terminal.market.annex_n import BreakReport
-from tbsp_terminal.market.commands import ListSecurity
+from tbsp_terminal.market.commands import ListSecurity, OutsidePrice
 from tbsp_terminal.market.errors import Failure, InputError
 from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.units import read_price
 from tbsp_terminal.market.views import Login, Stopped, View, Welcome
 from tbsp_terminal.remote.profile import Profile, is_loopback
 
@@ -111,6 +112,20 @@ async def list_securities(
                 listed = f"{counted(done, 'row')} before it took effect"
                 raise InputError(f"{file}: {security.series}: {error}; {listed}") from None
     print(f"Listed: {len(securities)}")
+
+
+@app.command("outside-price")
+@in_a_loop
+async def outside_price(
+    folder: Dir,
+    security: Annotated[str, Argument(metavar="SECURITY", help="Its series or its ISIN.")],
+    price: Annotated[str, Argument(metavar="PRICE", help="Clean, or a bill's yield.")],
+) -> None:
+    """Enter a price from another market, for repo's hourly price to fall back on."""
+    command = OutsidePrice(security.upper(), read_price(price))
+    async with open_console(folder) as console:
+        await console.execute(command)
+    print(f"Noted: {command.security} at {command.price}")
 
 
 @app.command()

@@ -32,7 +32,8 @@ def contradiction(body: Fields, command: Command, picture: Picture, states: Orde
         body = body | (body.get("NoSides") or body["NoRelatedSym"])[0]
     known = _known(body, command, picture, states)
     for name, value in known.items():
-        given = body.get(name, value)
+        if (given := body.get(name)) is None:
+            continue
         if name in ("Symbol", "SecurityID"):
             agrees = str(given).upper() in (NO_SYMBOL, known["Symbol"], known["SecurityID"])
         else:

@@ -95,8 +95,8 @@ class Floor:
 
     async def deal(self, login, *lines):
         """As a trader who is not on FIX. A member's code stands for its first desk."""
-        for line in lines:
-            await deal(self.gateway, login if "." in login else f"{login}.desk1", line)
+        login = login if "." in login else f"{login}.desk1"
+        return [(await deal(self.gateway, login, line)).order_id for line in lines]
 
     async def drop(self, client):
         """Returns once the gateway has noticed, and has done what follows."""

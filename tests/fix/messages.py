@@ -9,6 +9,8 @@ BUY, SELL = "1", "2"
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "0", "1", "2"
 SERIES, ISIN = "DS1034", "PL0000116851"
 M = 1_000_000
+PEG = {"OrdType": "P", "ExecInst": "M"}
+WEEK = {"SecurityType": "REPO", "RepoTerm": "1W"}
 
 
 def _about(side):
@@ -22,6 +24,41 @@ def order(own_id, side, millions, price, **more):
 
 def application(own_id, side, millions, price, **more):
     return order(own_id, side, millions, price, TimeInForce="3", **more)
+
+
+def mid(own_id, side, millions, price, **more):
+    return order(own_id, side, millions, price, **{**PEG, **more})
+
+
+def repo(own_id, side, millions, rate, **more):
+    return order(own_id, side, millions, rate, **{**WEEK, **more})
+
+
+def take(own_id, proposal, **more):
+    body = {"ClOrdID": own_id, "Symbol": "[N/A]", "Side": "7", "TransactTime": now()}
+    body |= {"SecurityType": "REPO", "OrdType": "D", "QuoteID": proposal}
+    return Message("NewOrderSingle", body | more)
+
+
+def allocate(own_id, trade, **millions):
+    body = {"CollAsgnID": own_id, "CollAsgnReason": 0, "CollAsgnTransType": 0}
+    body |= {"TransactTime": now(), "NoTrades": [{"TradeReportID": trade}]}
+    bonds = [{"UnderlyingSymbol": s, "UnderlyingQty": n * M} for s, n in millions.items()]
+    return Message("CollateralAssignment", {**body, "NoUnderlyings": bonds})
+
+
+def register(own_id, side, millions, price, counterparty, **more):
+    whose = [{"PartyID": counterparty, "PartyIDSource": "D", "PartyRole": 17}]
+    body = {"TradeReportID": own_id, "PreviouslyReported": False, "Symbol": SERIES}
+    body |= {"LastQty": millions * M, "LastPx": Decimal(price)}
+    body |= {"TradeDate": now().date(), "TransactTime": now()}
+    body["NoSides"] = [{"Side": side, "OrderID": "NONE", "NoPartyIDs": whose}]
+    return Message("TradeCaptureReport", body | more)
+
+
+def ask(own_id, side, millions, price, **more):
+    terms = {"Symbol": SERIES, "Side": side, "OrderQty": millions * M, "Price": Decimal(price)}
+    return Message("QuoteRequest", {"QuoteReqID": own_id, "NoRelatedSym": [terms | more]})
 
 
 def change(own_id, cited, side, millions, price, **more):

@@ -20,7 +20,16 @@ OUTSIDERS = {
     "DELT": {"role": Role.MAKER},
     "TAKE": {"role": Role.TAKER},
     "FUND": {"role": Role.INVESTOR},
+    "PUBL": {"role": Role.PUBLIC},
     "REPO": {"role": Role.MAKER, "segments": (Segment.REPO,)},
+}
+# What each may send of the tour. Anything else of it is to be refused.
+ALLOWED = {
+    "TAKE": {"application", "negotiation", "repo", "negotiated repo"},
+    "FUND": {"institutional application", "negotiation", "repo", "negotiated repo"},
+    "REPO": {"repo", "negotiated repo"},
+    "PUBL": {"negotiated repo"},
+    "OPERATOR": set(),
 }
 OUT_OF_TURN = ("OrderStatusRequest", "TradeCaptureReportRequest")
 PUBLIC_RECORDS = ("Welcome", "DayStarted", "PhaseChanged", "Participant", "ListingChanged")
@@ -37,6 +46,22 @@ async def send_each(client, messages):
         await client.ask(message, at_least=message.type in OUT_OF_TURN)
 
 
+def kind_of(message):
+    body = message.body
+    if message.type in ("TradeCaptureReport", "QuoteRequest"):
+        return "negotiated repo" if "SecurityType" in body else "negotiation"
+    if "SecurityType" in body:
+        return "repo"
+    if body.get("TimeInForce") == "3" and body["OrdType"] == "2":
+        return f"{body.get('Book', '')} application".strip()
+    return "other"
+
+
+def market_entries(client, *books):
+    bodies = (each.body for each in client.received if each.body.get("Book", "cash") in books)
+    return [entry for body in bodies for entry in body.get("NoMDEntries", ())]
+
+
 def accepted(client):
     answers = (each.body for each in client.received if "CommandID" in each.body)
     return [each for each in answers if "Rule" not in each]
@@ -45,11 +70,14 @@ def accepted(client):
 def assert_saw_nothing_private(client):
     for message in client.received:
         body = message.body
-        if body.get("RecordType") not in PUBLIC_RECORDS:
-            assert not any(word in str(body) for word in (*MEMBERS, "secret")), message
+        is_operators = client.login.startswith("OPERATOR.") and "did not allocate" in str(body)
+        if body.get("RecordType") not in PUBLIC_RECORDS and not is_operators:
+            text = str(body).replace("'MDEntryOriginator': 'BETA'", "")  # a named Repo Proposal
+            assert not any(word in text for word in (*MEMBERS, "secret")), message
         assert not body.keys() & {"ProposalState", "LastQty", "QuoteReqID", "VenueID"}, message
         assert body.get("OrderID", "NONE") == "NONE" and not body.get("TotNumTradeReports"), message
-        sizes = [each.get("MDEntrySize", 0) for each in body.get("NoMDEntries", ())]
+        levels = (each for each in body.get("NoMDEntries", ()) if each["MDEntryType"] in "01")
+        sizes = [each["MDEntrySize"] for each in levels]
         assert max(sizes, default=0) < (HIDDEN_MILLIONS - 5) * M, message
 
 
@@ -67,8 +95,9 @@ async def test_nobody_else_hears_of_a_members_dealing_or_can_ask(floor, maker, m
     for other in others.values():
         await send_each(other, [*enquiries, fix.trades(days=[DAY])])
         assert_saw_nothing_private(other)
-    assert any(each.body.get("NoMDEntries") for each in others["DELT"].received)
-    assert not any(each.body.get("NoMDEntries") for each in others["REPO"].received)
+    assert all(market_entries(others["DELT"], book) for book in ("cash", "repo"))
+    assert not market_entries(others["REPO"], "cash", "institutional")
+    assert not market_entries(others["TAKE"], "institutional")
 
 
 async def test_another_member_cannot_touch_a_proposal_or_answer_an_odd_lot(floor, maker):
@@ -102,13 +131,12 @@ async def test_a_wrong_role_deals_nothing_and_a_stranger_gets_no_answer(floor, m
     await admit_outsiders(floor)
     await make_tour(maker, floor)
     before = await floor.proposals()
-    for member in ("TAKE", "FUND", "REPO", "OPERATOR"):
+    for member, allowed in ALLOWED.items():
         client = await floor.log_on(f"{member}.desk1")
         commands = [each for each in maker.sent if each.type in READERS]
-        if member == "TAKE":
-            commands = [each for each in commands if each.body.get("TimeInForce") != "3"]
-        await client.ask(*commands)
-        assert [each["CommandID"] for each in accepted(client)] == ["off"]  # it suspends nothing
+        await client.ask(*(each for each in commands if kind_of(each) not in allowed))
+        done = {(each["CommandID"], each.get("Affected")) for each in accepted(client)}
+        assert done <= {("off", None), ("on", None)}, member
         assert_saw_nothing_private(client)
         assert not await floor.proposals(member)
 

@@ -59,6 +59,7 @@ def refusal(response):
 async def deal(gateway, login, line):
     answer = await gateway.venue.execute(replace(typed(line), codes=CODES), trader_of(login))
     assert isinstance(answer, Accepted), answer
+    return answer
 
 
 def access_log(gateway):

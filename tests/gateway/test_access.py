@@ -1,6 +1,7 @@
 """On every route, a stranger, a wrong role and another member get nothing."""
 
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import get_args
 
@@ -42,7 +43,9 @@ OPERATORS_COMMANDS = [
     commands.ConfirmBreak("N3", "desk1", Channel.TELEPHONE),
     commands.IssueStatement("N3"),
     commands.Reinstate("ALFA"),
+    commands.OutsidePrice("DS1034", Decimal("93.25")),
 ]
+EXCLUDE = commands.Exclude(("BETA",))
 
 
 def ask(client, route, **options):
@@ -65,8 +68,9 @@ async def busy(gateway):
 def test_every_route_and_command_is_tried_here_and_documented(gateway):
     served = {f"{m} {r.path}" for r in gateway.app.routes for m in r.methods - {"HEAD"}}
     assert served == {*OPEN, *FOR_TRADERS, *FOR_THE_OPERATOR}
-    assert set(map(type, OPERATORS_COMMANDS)) == set(get_args(commands.OfficeCommand))
+    assert set(map(type, [*OPERATORS_COMMANDS, EXCLUDE])) == set(get_args(commands.OfficeCommand))
     manual = (Path(__file__).parents[2] / "docs" / "http.md").read_text("utf-8")
+    assert all(f"| `{kind.__name__}` |" in manual for kind in get_args(commands.OfficeCommand))
     assert set(re.findall(r"^\| `([A-Z]+ /[^`?]*)", manual, re.MULTILINE)) == served
 
 
@@ -111,6 +115,15 @@ async def test_another_member_gets_nothing_of_a_members_own(busy):
     assert "GAMA" not in (await alfa.get("/statement")).text
     await beta.delete("/session")
     assert (await alfa.get("/members")).is_success
+
+
+async def test_only_the_institutional_segment_excludes_and_the_excluded_is_not_told(busy):
+    for login in ("GAMA.desk1", "OPERATOR.desk1"):
+        assert (await (await caller(busy, login)).execute(EXCLUDE)).rule == "Art. 10"
+    beta = await caller(busy, "BETA.desk1")
+    before = await busy.venue.picture("BETA"), (await beta.get("/members")).text
+    assert (await (await caller(busy, "ALFA.desk1")).execute(EXCLUDE)).count == 1
+    assert (await busy.venue.picture("BETA"), (await beta.get("/members")).text) == before
 
 
 async def test_a_member_cannot_find_out_which_logins_another_has(busy):

@@ -68,7 +68,7 @@ def _row(trade: Trade) -> tuple[object, ...]:
         trade.buyer.member,
         trade.seller.member,
         size_text(contract.nominal),
-        contract.price,
+        "" if contract.series == GC else contract.price,
         contract.settlement_date,
         f"{money_text(contract.amount)} {contract.currency}",
         _remarks(contract),

@@ -137,7 +137,7 @@ def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
 def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
     if step.command is None:
         return engine.advance(step.at)
-    command, name = replace(_resolved(step.command, named), id=f"line-{step.line}"), ""
+    command, name = replace(_resolved(step.command, step.member, named), id=f"line-{step.line}"), ""
     if isinstance(command, Order):
         name = command.name.casefold()
         # The venue refuses a name like its own ids. Here such a name never reaches it.
@@ -146,7 +146,7 @@ def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
         )
     events = engine.execute(Trader(step.member, "script"), command, step.at)
     if name and isinstance(answer := events[-1], Accepted):
-        named[name] = answer.order_id
+        named[name] = named[f"{step.member} {name}"] = answer.order_id
         if isinstance(command, ProposeRepo) or answer.order_id.startswith("R"):
             named[f"request {name}"] = answer.order_id
     elif name:
@@ -154,13 +154,17 @@ def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
     return events
 
 
-def _resolved(command: Command, named: dict[str, str]) -> Command:
+def _resolved(command: Command, member: str, named: dict[str, str]) -> Command:
     """With the venue's ids in place of the script's names."""
+
+    def own(name: str) -> str:
+        return named.get(f"{member} {name.casefold()}") or named.get(name.casefold(), name)
+
     match command:
         case TakeRepo(name):
             return replace(command, proposal=named.get(name.casefold(), name))
         case Change(name) | Withdraw(name) if _LIKE_AN_ID.fullmatch(name):
-            return replace(command, proposal=named.get(name.casefold(), name))
+            return replace(command, proposal=own(name))
         case Suspend(str(name)) | Resume(str(name)) if _LIKE_AN_ID.fullmatch(name):
-            return replace(command, target=named.get(name.casefold(), name))
+            return replace(command, target=own(name))
     return with_request(command, lambda name: named.get(f"request {name.casefold()}"))

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Entry
+from tbsp_terminal.engine.book import Book, Entry
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.matcher import Matcher
@@ -13,7 +13,7 @@ from tbsp_terminal.market.commands import Exclude
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import OPERATOR, Member, Trader
-from tbsp_terminal.market.records import BookName
+from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Depth
@@ -63,7 +63,11 @@ class InstitutionalMatcher(Matcher):
         members = self._state.members
         return other not in members[one].excludes and one not in members[other].excludes
 
+    def _is_crossed(self, book: Book) -> bool:
+        """The Proposals of members that exclude each other may stay crossed."""
+        return book.is_crossed() and any(map(self.first_against, book.queues[Side.BUY]))
+
     def _follow_lists(self, _: Member) -> None:
         self.moved.update(self._books)
-        for series in list(self._books):
+        for series in self._state.listings:
             self.uncross(series)

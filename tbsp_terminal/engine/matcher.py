@@ -82,7 +82,7 @@ class Matcher:
     def uncross(self, series: str) -> None:
         """Put Proposals that waited for the open through the book, as if they arrived now."""
         book = self.book(series)
-        if not self._matches_proposals(series) or not book.is_crossed():
+        if not self._matches_proposals(series) or not self._is_crossed(book):
             return
         waiting = sorted((e for queue in book.queues.values() for e in queue), key=lambda e: e.rank)
         for entry in waiting:
@@ -112,6 +112,9 @@ class Matcher:
                 self._last_rank = max(self._last_rank, entry.rank)
         self.note_move(order.series)
         self._holdings.file(order)
+
+    def _is_crossed(self, book: Book) -> bool:
+        return book.is_crossed()
 
     def _matches_proposals(self, series: str) -> bool:
         state = self._state

@@ -140,17 +140,22 @@ class MidPrice:
             series = touched.popitem()[0]
             if series not in state.listings:
                 continue
-            mean = mid_price.mean_price(state.rules, self._visible(series))
-            if series not in self._means or mean != self._means[series][0]:
-                self._means[series] = mean, state.now
+            self._mean(series)
             if self._queues.get(series):
                 self._match(series)
+
+    def _mean(self, series: str) -> tuple[Decimal | None, datetime]:
+        """And since when. One command may move the visible book and then reach the dark one."""
+        mean = mid_price.mean_price(self._state.rules, self._visible(series))
+        if series not in self._means or mean != self._means[series][0]:
+            self._means[series] = mean, self._state.now
+        return self._means[series]
 
     def _obstacle(self, series: str) -> str:
         state, listing = self._state, self._state.listings[series]
         if listing.status is not Status.TRADING:
             return f"{series} is {listing.status}"
-        since = self._means.get(series, (None, state.now))[1]
+        _, since = self._mean(series)
         return mid_price.obstacle(
             state.rules, listing.security, self._visible(series), since, state.now
         )
@@ -160,37 +165,35 @@ class MidPrice:
         state, queue = self._state, list(self._queues.get(series, ()))
         if len({entry.side for entry in queue}) < 2:
             return
-        since = self._means.get(series, (None, state.now))[1]
+        mean, since = self._mean(series)
         if (stable := mid_price.stable_at(state.rules, since)) > state.now:
             state.set_timer(stable, Timer.MID_PRICE, series)
             return
-        for place, entry in enumerate(queue):
-            if self._sweep(entry, queue[:place]):
+        if mean is None or self._obstacle(series):
+            return
+        willing = [entry for entry in queue if self._reaches(entry, mean)]
+        if len({entry.side for entry in willing}) < 2:
+            return
+        for place, entry in enumerate(willing):
+            if self._sweep(entry, willing[:place]):
                 self._settle(entry)
 
     def _sweep(self, incoming: Entry, earlier: list[Entry]) -> bool:
         """Says whether it traded."""
-        series, member, filled = (
-            incoming.order.series,
-            incoming.order.trader.member,
-            incoming.filled,
-        )
-        mean = self._means.get(series, (None,))[0]
+        series, member = incoming.order.series, incoming.order.trader.member
+        (mean, _), filled = self._mean(series), incoming.filled
+        if mean is None or not self._reaches(incoming, mean) or self._obstacle(series):
+            return False
         for resting in earlier:
             meets = resting.side is not incoming.side and resting.order.trader.member != member
-            if mean is None or not (meets and resting.left and incoming.left):
-                continue
-            if (
-                self._reaches(incoming, mean)
-                and self._reaches(resting, mean)
-                and not self._obstacle(series)
-            ):
+            if meets and resting.left and self._reaches(resting, mean):
                 size = min(incoming.left, resting.left)
                 incoming.fill(size, mean)
                 resting.fill(size, mean)
                 self._trades.conclude(Kind.MID, incoming, resting, size, mean)
                 self._settle(resting)
-                self._breakers.test(series, mean)
+                if self._breakers.test(series, mean) or not incoming.left:
+                    break
         return incoming.filled > filled
 
     def _reaches(self, entry: Entry, mean: Decimal) -> bool:

@@ -39,6 +39,8 @@ class Register:
                 f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
                 " give a member's role and a code of up to 16 capitals and digits",
             )
+        if present := self._state.members.get(member.code):
+            member = replace(member, excludes=present.excludes)  # only the member changes its list
         self._state.set_member(member)
         return Accepted(command.id)
 

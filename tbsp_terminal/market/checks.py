@@ -224,9 +224,8 @@ def check_mid_order(
     """The limit as the book keeps it."""
     if now:
         return check_application(rules, listing, size, price, BookName.MID)
-    return check_proposal(rules, listing, {Side.BUY: (size, price)}, None, BookName.MID)[Side.BUY][
-        1
-    ]
+    kept = check_proposal(rules, listing, {Side.BUY: (size, price)}, None, BookName.MID)
+    return kept[Side.BUY][1]
 
 
 def check_proposal(

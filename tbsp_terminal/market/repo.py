@@ -30,10 +30,12 @@ def terms_of(rules: Rules, day: date, period: Period) -> RepoTerms:
     calendar, term = rules.calendar, period.term.upper()
     if period.opening and period.closing and not term:
         return RepoTerms(period.opening, period.closing, period.bsb)
+    if period.opening or period.closing:
+        raise Rejection("Annex R", "its dates are unclear: give either a term or both dates")
     if term in _ONE_NIGHT:
         opening = calendar.shift(day, _ONE_NIGHT[term])
         return RepoTerms(opening, calendar.shift(opening, 1), period.bsb)
-    if period.opening or period.closing or not re.fullmatch(r"[1-9][0-9]?[WM]", term):
+    if not re.fullmatch(r"[1-9][0-9]?[WM]", term):
         raise Rejection("Annex R", f"{quoted(term)} is not a term: give one like 1W, or both dates")
     opening, count = rules.settlement_date(day), int(term[:-1])
     due = opening + (timedelta(weeks=count) if term[-1] == "W" else relativedelta(months=count))

@@ -6,7 +6,7 @@ from tbsp_terminal.engine.publication import Publication
 from tbsp_terminal.market.events import Event, MemberChanged
 from tbsp_terminal.market.members import Member, Segment
 from tbsp_terminal.market.rules import Rules
-from tbsp_terminal.market.views import Depth, Prices, RepoRates, View
+from tbsp_terminal.market.views import Depth, Participant, Prices, RepoRates, View
 from tbsp_terminal.venue.visibility import EVERYONE, Reader, reaches, views_of
 
 
@@ -15,6 +15,7 @@ class Audience:
         self._rules = rules
         self._prices = prices
         self._told: dict[tuple[Reader, type, str], Prices] = {}
+        self._participants: dict[str, Participant] = {}  # as last told
 
     def news(self, events: Sequence[Event], readers: Mapping[str, Member]) -> dict[str, list[View]]:
         told: dict[str, list[View]] = {code: [] for code in readers}
@@ -35,6 +36,8 @@ class Audience:
     def whole(self, snapshot: Iterable[Event], member: Member) -> Iterator[View]:
         for event in snapshot:
             for reader, view in views_of(event):
+                if isinstance(view, Participant):
+                    self._participants[view.code] = view
                 if reaches(self._rules, reader, member):
                     yield view
         yield from (view for view in self._whole_prices(member) if not _is_empty(view))
@@ -49,7 +52,13 @@ class Audience:
         self, events: Sequence[Event], readers: Iterable[Member]
     ) -> Iterator[tuple[Reader, View]]:
         for event in events:
-            yield from views_of(event)
+            for reader, told in views_of(event):
+                if isinstance(told, Participant):
+                    # Telling it again would give away that the member changed its exclusion list.
+                    if self._participants.get(told.code) == told:
+                        continue
+                    self._participants[told.code] = told
+                yield reader, told
         for audience, view in self._prices.take_changes(readers):
             reader = audience.code if isinstance(audience, Member) else audience
             if isinstance(view, Depth | RepoRates):

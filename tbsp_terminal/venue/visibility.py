@@ -60,7 +60,8 @@ def own_trade(trade: Trade, member: str) -> OwnTrade:
         side, mine, theirs = Side.BUY, trade.buyer, trade.seller
     else:
         side, mine, theirs = Side.SELL, trade.seller, trade.buyer
-    return OwnTrade(trade.contract, side, mine, CLEARING_HOUSE if trade.novated else theirs.member)
+    is_named = not trade.novated or trade.contract.repo is not None  # repo uses up credit limits
+    return OwnTrade(trade.contract, side, mine, theirs.member if is_named else CLEARING_HOUSE)
 
 
 def reaches(rules: Rules, reader: Reader, member: Member) -> bool:

@@ -8,7 +8,16 @@ from tbsp_terminal.client.language import parse, with_request
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.market.calendar import moment
 from tbsp_terminal.market.commands import Admit, ListSecurity, Order
-from tbsp_terminal.market.events import Accepted, Lapsed, Notice, ProposalChanged, Rejected, Traded
+from tbsp_terminal.market.events import (
+    Accepted,
+    Lapsed,
+    Notice,
+    ProposalChanged,
+    Rejected,
+    RequestOpened,
+    TradeAmended,
+    Traded,
+)
 from tbsp_terminal.market.members import Member, Role, ShortCodes, Trader
 from tbsp_terminal.market.units import size_text
 from tests.market.samples import RULES, SECURITIES
@@ -58,6 +67,7 @@ class Market:
         self.engine = Engine(self.rules, self.now)
         self.history = []
         self.last = []  # the events of the latest step
+        self.command = None  # the latest
         for code in MEMBERS:
             self.admit(code)
         for security in SECURITIES:
@@ -65,6 +75,7 @@ class Market:
 
     def execute(self, member, command):
         """The answer, whichever it is. Any rejection must cite a rule and give advice."""
+        self.command = command
         self._record(self.engine.execute(Trader(member, "dealer"), command, self.now))
         answer = self.last[-1]
         if isinstance(answer, Rejected):
@@ -122,12 +133,26 @@ class Market:
         """The live and suspended Proposals, oldest first."""
         return [event.proposal for event in of_type(ProposalChanged, self.engine.snapshot())]
 
+    def published(self):
+        """The prices that have changed since the last call, whoever they are for."""
+        readers = self.engine.state.members.values()
+        return [view for _, view in self.engine.prices.take_changes(readers)]
+
+    def seen_by(self, member, kind, series="DS1034", book=None):
+        views = of_type(kind, self.engine.prices.whole(self.engine.state.members[member]))
+        return next(v for v in views if v.series == series and getattr(v, "book", None) == book)
+
     def listing(self, series="DS1034"):
         return self.engine.state.listings[series]
 
     @property
     def trade(self):
-        return of_type(Traded, self.history)[-1].trade
+        return of_type(Traded | TradeAmended, self.history)[-1].trade
+
+    @property
+    def waiting(self):
+        """The requests that wait, oldest first."""
+        return of_type(RequestOpened, self.engine.snapshot())
 
     @property
     def lapses(self):

@@ -98,8 +98,9 @@ def test_published_prices_are_current_and_name_nobody(random, clock):
     market, published = Market(clock), {}
     for _ in range(80):
         eventful_step(random, market)(market)
-        for view in market.engine.take_prices():
-            published[type(view), view.series] = view
+        for view in market.published():
+            if view.book == "cash":
+                published[type(view), view.series] = view
             assert not any(word in repr(view) for word in (*MAKERS, "GAMA", "dealer", "'P"))
         for series in (FIXED.series, BILL.series):
             for view in (market.engine.depth(series), market.engine.statistics(series)):
@@ -110,7 +111,7 @@ def test_the_market_cannot_tell_who_proposes_or_how_much_is_hidden():
     def prices(line):
         market = Market()
         market.send(line, "GAMA buy DS1034 7.5m @ 93.30")
-        return list(market.engine.take_prices())
+        return market.published()
 
     assert prices("ALFA offer DS1034 20m @ 93.30 show 10m") == prices(
         "BETA offer DS1034 500m @ 93.30 show 10m"

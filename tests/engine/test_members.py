@@ -14,23 +14,23 @@ def test_makers_and_takers_send_applications(market, member):
     assert market.send(f"{member} buy DS1034 5m @ 93.30") == [f"{member} ALFA 5m 93.30"]
 
 
-@pytest.mark.parametrize(
-    "order",
-    [
-        "bid DS1034 5m @ 93.00",
-        "quote DS1034 5m 93.00 / 93.10 5m",
-        "change P1 5m @ 93.00",
-        "resume all",
-    ],
-)
-def test_a_taker_enters_no_proposal(market, order):
+@pytest.mark.parametrize("order", ["bid DS1034 5m @ 93.00", "quote DS1034 5m 93.00 / 93.10 5m"])
+def test_a_taker_enters_no_cash_proposal(market, order):
     market.rejects(f"GAMA {order}", "Art. 10", "use buy or sell")
 
 
-@pytest.mark.parametrize("member", ["FUND", "CITY", "OPERATOR"])
+@pytest.mark.parametrize("order", ["change P1 5m @ 93.00", "resume all"])
+def test_a_public_investor_has_no_proposals_to_manage(market, order):
+    market.rejects(f"CITY {order}", "Art. 10", "negotiate a classic repo")
+
+
+@pytest.mark.parametrize(
+    ("member", "advice"),
+    [("FUND", "use inst buy"), ("CITY", "negotiate a classic repo"), ("OPERATOR", "ask a member")],
+)
 @pytest.mark.parametrize("verb", ["bid", "buy"])
-def test_investors_and_the_operator_stay_out_of_the_book(market, member, verb):
-    market.rejects(f"{member} {verb} DS1034 5m @ 93.00", "Art. 10", "ask a member that may")
+def test_investors_and_the_operator_stay_out_of_the_book(market, member, advice, verb):
+    market.rejects(f"{member} {verb} DS1034 5m @ 93.00", "Art. 10", advice)
 
 
 def test_a_stranger_is_told_to_apply_for_admission(market):

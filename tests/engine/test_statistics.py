@@ -64,8 +64,8 @@ def test_depth_has_the_ten_best_levels_each_in_full(market):
 
 
 def test_only_prices_that_moved_are_sent_again(market):
-    list(market.engine.take_prices())
+    market.published()
     market.send("ALFA bid DS1034 5m @ 93.10")
     level = Level(Decimal("93.10"), 5_000_000, 1)
-    assert list(market.engine.take_prices()) == [Depth("DS1034", bids=(level,))]
-    assert list(market.engine.take_prices()) == []
+    assert market.published() == [Depth("DS1034", bids=(level,))]
+    assert market.published() == []

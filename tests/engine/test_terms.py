@@ -121,7 +121,7 @@ def test_an_unknown_security_is_rejected(market):
 
 
 @pytest.mark.parametrize("verb", ["bid", "buy"])
-@pytest.mark.parametrize("name", ["all", "P7", "r1", "x" * 25, "[b]"])
+@pytest.mark.parametrize("name", ["all", "GC", "P7", "m1", "x" * 25, "[b]"])
 def test_a_name_cannot_pass_for_anything_else(market, verb, name):
     market.rejects(f"ALFA {verb} DS1034 5m @ 93.00 as {name}", "Art. 21e", "use up to 24 letters")
 

@@ -54,7 +54,7 @@ class RepoApplications:
             raise Rejection("Art. 22", f"{proposal.id} is your own Proposal: take another's")
         (resting,), terms = proposal.entries.values(), terms_of(proposal)
         codes, size = check_codes(member, command.codes), command.size
-        if command.rate is not None and command.rate != resting.price:
+        if command.rate is not None and repo.check_rate(state.rules, command.rate) != resting.price:
             raise Rejection("Annex R", f"{proposal.id} is now at {resting.price}: take it at that")
         self._book.check_can_trade(proposal.series, terms)
         if size is not None:
@@ -92,9 +92,9 @@ class RepoApplications:
         request, queue = opened.request, self._queue(opened.proposal_id)
         self._state.check_may(self._state.members[trader.member], Right.REPO)
         self._check_can_trade(request)
-        proposal, earlier = self._book.find(opened.proposal_id), queue[: queue.index(opened)]
+        earlier = queue[: queue.index(opened)]
         wanted = request.size + sum(each.request.size for each in earlier)
-        if earlier and proposal and wanted > proposal.entries[request.side.opposite].left:
+        if earlier and wanted > self._resting(opened).left:
             raise Rejection("Annex R", f"{earlier[0].request.id} came first: answer it first")
         self._conclude(opened)
 
@@ -123,12 +123,17 @@ class RepoApplications:
         waiting = self._requests.those(lambda each: each.proposal_id == proposal_id)
         return [each for each in waiting if each.request.kind is RequestKind.REPO]
 
+    def _resting(self, opened: RequestOpened) -> Entry:
+        """Once a Proposal is withdrawn, its requests keep the record of what it holds."""
+        assert opened.proposer is not None
+        proposal, side = self._book.find(opened.proposal_id), opened.request.side.opposite
+        if proposal is None:
+            return Entry.of(opened.proposer, opened.request, side)
+        return proposal.entries[side]
+
     def _conclude(self, opened: RequestOpened) -> None:
         request, proposal = opened.request, self._book.find(opened.proposal_id)
-        assert opened.proposer is not None
-        side = request.side.opposite
-        incoming = Entry.of_applicant(opened)
-        resting = proposal.entries[side] if proposal else Entry.of(opened.proposer, request, side)
+        incoming, resting = Entry.of_applicant(opened), self._resting(opened)
         size = min(request.size, resting.left)
         self._requests.close(opened)
         incoming.fill(size, request.price)
@@ -143,16 +148,20 @@ class RepoApplications:
             )
         if proposal is not None:
             self._book.publish(proposal)
+        else:
+            self._fit_queue(resting, is_gone=True)
 
     def _follow(self, proposal: WorkingOrder) -> None:
-        """Withdrawing is no way to refuse: the requests stand, as far as the Proposal held."""
-        if proposal.repo is None or not proposal.status.is_final:
-            return
-        (entry,) = proposal.entries.values()
-        left = entry.left
-        for opened in self._queue(proposal.id):
-            if not (size := min(opened.request.size, left)):
+        if proposal.repo is not None:
+            (entry,) = proposal.entries.values()
+            self._fit_queue(entry, proposal.status.is_final)
+
+    def _fit_queue(self, resting: Entry, is_gone: bool) -> None:
+        """Withdrawing is no way to refuse: the requests stand, as far as the Proposal holds."""
+        for opened in self._queue(resting.order.id):
+            request = replace(opened.request, size=min(opened.request.size, resting.left))
+            proposer = resting.party() if is_gone else opened.proposer
+            if not request.size:
                 self._requests.lapse(opened, _TAKEN)
-            elif size < opened.request.size:
-                self._requests.open(replace(opened, request=replace(opened.request, size=size)))
-            left -= size
+            elif (request, proposer) != (opened.request, opened.proposer):
+                self._requests.open(replace(opened, request=request, proposer=proposer))

@@ -68,7 +68,10 @@ class RepoContracts:
             repo=Repo(rate, terms.closing, closing, terms.bsb, negotiated, allocate_by),
         )
         buyer, seller = (applicant, other) if request.side is Side.BUY else (other, applicant)
-        self._trades.record(Trade(contract, buyer, seller, novated=False))
+        # The clearing house steps into classic repo in bonds, from the book (Annex I Art. 3).
+        is_bill = request.series != GC and state.listings[request.series].security.is_bill
+        novated = not (terms.bsb or negotiated or is_bill)
+        self._trades.record(Trade(contract, buyer, seller, novated))
 
     def allocate(self, trader: Trader, command: Allocate) -> Accepted:
         """A late allocation is still taken, since the trade cannot settle without one."""

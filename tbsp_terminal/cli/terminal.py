@@ -65,7 +65,8 @@ async def remote_services(folders: Folders, profile: Profile) -> AsyncIterator[S
 
     connection = RemoteConnection(profile)
     client, path = Client(connection), folders.data / "ledgers" / f"{profile.identity}.db"
-    credit = Credit(client, folders.data / "credit" / f"{profile.trader.member}.json")
+    at_gateway = profile.identity.removeprefix(profile.login)  # a member's traders share limits
+    credit = Credit(client, folders.data / "credit" / f"{profile.trader.member}{at_gateway}.json")
     async with _books(client, path) as books, client:
         contacts = profile.telephone, profile.email
         annex_n = AnnexN(client, books, profile.trader, *contacts, folders.exports)

@@ -4,7 +4,6 @@ from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.members import OPERATOR
 from tbsp_terminal.market.records import GC, BookName, Side
 from tbsp_terminal.market.repo import USUAL_TERMS
 from tbsp_terminal.market.rules import Right
@@ -49,7 +48,7 @@ def _choices(
         case ["allocate", *rest] if len(rest) % 2:
             return [each for each in series if picture.listings[each].security.fixing]
         case ["exclude", *_]:
-            return [*_others(picture), "none"]
+            return [*picture.others(), "none"]
         case ["buy" | "sell" | "bid" | "offer" | "quote"]:
             return series
         case ["change" | "withdraw"]:
@@ -84,6 +83,8 @@ def _agreement(words: list[str], picture: Picture, series: list[str]) -> list[st
     """For the orders that name their side after the verb."""
     verb, is_repo = words[0], "repo" in words[:2]
     match words[2 if verb != "repo" and is_repo else 1 :]:
+        case [] if not (is_repo or picture.may(Right.NEGOTIATE)):
+            return ["repo"]
         case []:
             return [
                 *Side,
@@ -96,11 +97,7 @@ def _agreement(words: list[str], picture: Picture, series: list[str]) -> list[st
         case [_, _, _, "@", _] if is_repo:
             return [*USUAL_TERMS, "from"]
         case [*_, "with"]:
-            return _others(picture)
+            return picture.others()
         case [_, _, _, "@", _, *_] if verb == "register" and "with" not in words:
             return ["with"]
     return []
-
-
-def _others(picture: Picture) -> list[str]:
-    return sorted(picture.participants.keys() - {picture.member.code, OPERATOR.code})

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
+from secrets import token_hex
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
@@ -13,8 +15,9 @@ from tbsp_terminal.files.documents import Document, read_document, write_documen
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.commands import Accept, Command, Refuse
 from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.events import Accepted, Rejected
 from tbsp_terminal.market.records import GC, Request, RequestKind
-from tbsp_terminal.market.views import OwnRequest, RequestGone
+from tbsp_terminal.market.views import OwnMember, OwnRequest
 
 
 class CreditLimits(Document):
@@ -48,13 +51,17 @@ class Credit:
         self.send: Callable[[Command], object] = client.send
         self._picture = client.picture
         self._path = path
-        self._answered: set[str] = set()
+        self._unanswered = ""  # the id of the answer that is on its way
+        self._tried: dict[str, set[str]] = {}  # the requests that waited when each was answered
         client.listeners.append(self._hear)
 
-    def save(self) -> None:
+    def save(self, settings: CreditLimits) -> None:
+        """They apply only once they are stored."""
         if self.problem:
             raise InputError(self.problem)
-        write_document(self._path, self.settings)
+        write_document(self._path, settings)
+        self.settings = settings
+        self._tried.clear()
         self._answer()
 
     def limit(self, member: str, currency: str) -> int | None:
@@ -86,22 +93,33 @@ class Credit:
 
     def _hear(self, updates: Sequence[Update]) -> None:
         if not self._picture.is_live:
-            self._answered.clear()
-        elif self._picture.requests or any(type(each) is RequestGone for each in updates):
-            self._answer()
+            self._unanswered = ""
+            self._tried.clear()
+            return
+        for update in updates:
+            if isinstance(update, OwnMember):
+                self._tried.clear()
+            elif isinstance(update, Accepted | Rejected) and update.command_id == self._unanswered:
+                self._unanswered = ""
+        self._answer()
 
     def _answer(self) -> None:
-        """One at a time, as each answer changes the room for the next. No limit, no answer."""
-        settings, waiting = self.settings, self._picture.waiting_for_me()
-        self._answered &= self._picture.requests.keys()
-        if self._answered or not (
-            self._picture.is_live and (settings.confirms or settings.refuses)
-        ):
+        """One at a time, as each answer changes the room for the next. No limit, no answer.
+
+        A rejected answer is given again once a request that may have stood in its way has gone.
+        """
+        settings, picture = self.settings, self._picture
+        if self._unanswered or not (picture.is_live and (settings.confirms or settings.refuses)):
             return
-        for own in (each for each in waiting if each.request.kind is RequestKind.REPO):
-            fits, request = self.standing(own).fits, own.request.id
+        waiting = {each.request.id: each for each in picture.waiting_for_me()}
+        self._tried = {key: then for key, then in self._tried.items() if then <= waiting.keys()}
+        for request, own in waiting.items():
+            if own.request.kind is not RequestKind.REPO or request in self._tried:
+                continue
+            fits = self.standing(own).fits
             if (fits and settings.confirms) or (fits is False and settings.refuses):
-                self._answered.add(request)
+                answer = Accept(request) if fits else Refuse(request, "no credit limit")
                 with suppress(LinkDownError):
-                    self.send(Accept(request) if fits else Refuse(request, "no credit limit"))
+                    if self.send(replace(answer, id=(key := token_hex(8)))):
+                        self._unanswered, self._tried[request] = key, set(waiting)
                 return

@@ -11,7 +11,7 @@ from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Command
-from tbsp_terminal.market.members import Member, Role, Trader
+from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
 from tbsp_terminal.market.records import GC, BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, find
@@ -67,6 +67,10 @@ class Picture:
     def may(self, *rights: Right) -> bool:
         """Any of them."""
         return any(is_admitted(self.rules, self.member, right) for right in rights)
+
+    def others(self) -> list[str]:
+        """The members that one might deal with."""
+        return sorted(self.participants.keys() - {self.member.code, OPERATOR.code})
 
     def collateral(self, code: str) -> Listing | None:
         """None for the GC basket."""
@@ -162,9 +166,9 @@ class Picture:
     def apply(self, update: Update) -> None:
         match update:
             case Depth(series):
-                self._depths[series, update.book] = update
                 if self.watches_means and update.book is BookName.CASH:
                     self._watch_mean(update)
+                self._depths[series, update.book] = update
             case views.Clock(now):
                 self.now = now
             case Proposal():
@@ -194,8 +198,6 @@ class Picture:
             case events.DayStarted(day, settlement_date):
                 self.day, self.settlement_date = day, settlement_date
                 self.replace_trades(())
-                repos = self.open_repos.items()
-                self.open_repos = {key: t for key, t in repos if t.contract.is_open_on(day)}
             case Participant(code):
                 self.participants[code] = update
             case views.OwnMember(member):
@@ -211,6 +213,11 @@ class Picture:
     def replace_trades(self, trades: Iterable[OwnTrade]) -> None:
         self.trades.clear()
         self.net_bought.clear()
+        self.open_repos = {
+            key: each
+            for key, each in self.open_repos.items()
+            if each.contract.day != self.day and each.contract.is_open_on(self.day)
+        }
         for trade in trades:
             self._add_trade(trade)
 
@@ -226,8 +233,9 @@ class Picture:
         self.trades[contract.id] = trade
 
     def _watch_mean(self, depth: Depth) -> None:
-        mean = mid_price.mean_price(self.rules, depth)
-        if mean != self._means.get(depth.series, (None,))[0]:
+        mean, known = mid_price.mean_price(self.rules, depth), self._means.get(depth.series)
+        before = known[0] if known else mid_price.mean_price(self.rules, self.depth(depth.series))
+        if mean != before:
             self._means[depth.series] = mean, self.now
 
     def _forget_security(self, series: str) -> None:

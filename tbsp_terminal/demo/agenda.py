@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 Job = TypeVar("Job", bound=Hashable)
 _REVIEW = timedelta(seconds=1)
+_JUMP = timedelta(minutes=1)  # of the clock, after which every job would be due at once
 
 
 class Agenda(Generic[Job]):
@@ -29,7 +30,8 @@ class Agenda(Generic[Job]):
     def due(self, now: datetime) -> Iterator[Job]:
         if self._review_at is not None and now < self._review_at:
             return
-        self._review_at, earlier = now + _REVIEW, self._due
+        has_jumped = self._review_at is not None and now - self._review_at > _JUMP
+        self._review_at, earlier = now + _REVIEW, {} if has_jumped else self._due
         self._due = {
             job: earlier.get(job) or self._after(now, self._first_s) for job in self._jobs()
         }

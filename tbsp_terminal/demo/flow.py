@@ -15,6 +15,7 @@ from tbsp_terminal.market.views import Level
 _TRADE_EVERY_S = (2, 14)
 _LOOK_EVERY_S = (2, 5)
 _ODD_LOTS = 0.2
+_INSTITUTIONAL = 0.25
 _MOST_STEPS = 10  # the largest Application, in size steps
 
 
@@ -47,10 +48,11 @@ class Flow:
         position = dealer.picture.net_bought[security.series]
         sells = dice.random() < (0.5 if not position else 0.7 if position > 0 else 0.3)
         side = Side.SELL if sells else Side.BUY
-        best = self._market.depth(security.series).best(side.opposite)
+        book = BookName.INSTITUTIONAL if dice.random() < _INSTITUTIONAL else BookName.CASH
+        best = self._market.depth(security.series, book).best(side.opposite)
         if best and self._cost(security, side, best, now) < 3:
             size = self._market.rules.sizes[security.currency].step * dice.choice((2, 2, 4, 4, 8))
-            dealer.client.send(Apply(security.series, side, size, best.price))
+            dealer.client.send(Apply(security.series, side, size, best.price, book))
 
     def _try_a_user(self, book: BookName, now: datetime) -> None:
         """Deal on a best price that is not all the dealers' own, the sooner the keener it is."""

@@ -129,7 +129,9 @@ class Simulation:
     async def _warm_up(self) -> None:
         """So that a newcomer's first screen has prices and trades."""
         await self._jump(self._clock.now())
-        for _ in range(_WARM_UP_ROUNDS):
+        for turn in range(_WARM_UP_ROUNDS):
+            if turn == 1:
+                await self._act()  # which fills the other books
             for _ in range(_WARM_UP_TRADES):
                 self._flow.trade(self._clock.now())
             await self._venue.settle()

@@ -105,7 +105,7 @@ def _collateral(entry: Fields) -> Collateral:
     valued = "UnderlyingPx", "UnderlyingStartValue", "UnderlyingAccrued"
     forbid(entry, "the venue values collateral: leave it out", *valued)
     symbol = entry["UnderlyingSymbol"]
-    security = entry.get("UnderlyingSecurityID", symbol) if symbol == NO_SYMBOL else symbol
+    security = (symbol == NO_SYMBOL and entry.get("UnderlyingSecurityID")) or symbol
     return Collateral(security, size_of(entry, "UnderlyingQty"))
 
 

@@ -60,7 +60,7 @@ def trade_of(body: Fields) -> OwnTrade:
         series=body["Symbol"],
         isin=body.get("SecurityID", ""),
         currency=own["Currency"],
-        price=body.get("CollateralPx", body["LastPx"]),
+        price=body["CollateralPx" if "CollateralPx" in body else "LastPx"],
         nominal=size_of(body, "LastQty"),
         settlement_date=body["SettlDate"],
         accrued=body["AccruedPerBond"],

@@ -206,7 +206,7 @@ class Terminal(App[None], inherit_bindings=False):
             if chosen and action is not None:
                 self.perform(action.name)
 
-        palette.about = self._last_tab.NAME
+        palette.about = self._last_tab
         self.show(palette)
         palette.set_filter("")
         keys = (("enter", "do it"), ("escape", "close"))

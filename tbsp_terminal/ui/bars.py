@@ -127,7 +127,9 @@ class Tabs(Bar):
         key, show = (
             (self.desk.keymap.label(name), self.action(name)) if name in BY_NAME else ("", None)
         )
-        text = f" {f'{key} {page.title[:3] if is_short else page.title}'.strip()} "
+        word = page.title.partition(" ")[0]
+        short = word if len(word) <= len("Annex") else word[:3]
+        text = f" {f'{key} {short if is_short else page.title}'.strip()} "
         tab = [
             Span(text, "accent", "reverse", show)
             if page is self.page
@@ -166,8 +168,15 @@ class MessageBar(Bar):
             return "This role does not deal. To deal, start with: tbsp --as taker"
         if desk.entry is not None:
             return ""
+        if self.page.NAME == "repo":
+            return (
+                f"New here? Pick a row with ↑ ↓ and a term with ← →. {label('repo_buy')} lends"
+                f" cash against the bonds, and {label('repo_sell')} borrows it."
+            )
         if self.page.NAME != "best":
             return f"New here? Press {label('show_best')} for the Best Page, and deal from there."
+        if not self.page.offers(BY_NAME["buy"]):
+            return f"You only watch this book. {label('other_book')} goes back to your own."
         return (
             f"New here? Pick a bond with ↑ ↓, press {label('buy')} to buy or {label('sell')} to"
             " sell, then Enter. The money and the dealers are fictional."

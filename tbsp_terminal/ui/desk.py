@@ -82,7 +82,7 @@ class Desk:
         task.add_done_callback(self.tasks.discard)
 
     def send(self, command: Command) -> bool:
-        command = replace(command, id=token_hex(8))
+        command = replace(command, id=command.id or token_hex(8))
         self._sent[command.id] = command
         try:
             self.client.send(command)

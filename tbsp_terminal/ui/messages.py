@@ -149,7 +149,7 @@ def _repo(trade: OwnTrade, requests_key: str) -> Telling | None:
         return "trade", f"{text} · {amounts}", "good"
     return (
         "trade",
-        text + (f" · {requests_key} to allocate" if trade.side is Side.SELL else ""),
+        text + (f" · press {requests_key} to allocate" if trade.side is Side.SELL else ""),
         "good",
     )
 

@@ -4,6 +4,7 @@ import asyncio
 from datetime import date
 
 from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.market.commands import Admit
 from tbsp_terminal.market.members import Member, Role, ShortCodes
 from tbsp_terminal.market.units import size_text
 
@@ -37,6 +38,19 @@ async def until(client, condition):
                 await updated.wait()
     finally:
         client.listeners.remove(listener)
+
+
+async def agree(first, second, terms):
+    """A negotiated trade on terms such as: repo sell GC 50m @ 4.00 1W. The side is the first's."""
+    request = (await say(first, f"register {terms} with {second.picture.member.code}")).order_id
+    await say(second, f"accept {request}")
+    await until(first, lambda: request not in first.picture.requests)
+
+
+async def admit(market, code, role):
+    """A client of a member that is not among `MEMBERS`."""
+    await market.operate(Admit(Member(code, role, f"{code.title()} Fund", person_codes=(11, 12))))
+    return await market.connect(code)
 
 
 def record(client, kind):

@@ -3,7 +3,9 @@ import csv
 from msgspec.structs import replace
 
 from tbsp_terminal.client.blotter import export_blotter
-from tests.client.dealing import DAY, NEXT_DAY, blotter, say
+from tests.client.dealing import DAY, NEXT_DAY, agree, blotter, say
+
+REPO_FIELDS = ("repo_type", "rate", "closing_date", "closing_amount", "allocation")
 
 
 def exported(folder, trades):
@@ -57,6 +59,7 @@ async def test_the_export_has_every_field_of_the_trade(alfa, gama, tmp_path):
             "order": "A2",
             "aggressor": "yes",
             "status": "done",
+            **dict.fromkeys(REPO_FIELDS, ""),
         }
     ]
 
@@ -67,3 +70,17 @@ async def test_the_export_keeps_a_formula_as_text_and_no_yield_as_empty(alfa, ga
     (trade,) = gama.picture.trades.values()
     (row,) = exported(tmp_path, [replace(trade, party=replace(trade.party, trader="=1+1"))])
     assert (row["trader"], row["yield"]) == ("'=1+1", "")
+
+
+async def test_the_export_has_a_repos_closing_leg_and_no_estimate(alfa, gama, tmp_path):
+    await agree(alfa, gama, "repo sell GC 50m @ 4.00 1W")
+    (row,) = exported(tmp_path, alfa.picture.trades.values())
+    assert (row["price"], row["amount"]) == ("", "")
+    assert [row[name] for name in REPO_FIELDS] == ["classic", "4.00", "2026-12-30", "", ""]
+    await say(alfa, "allocate 1 DS1034 50m")
+    (row,) = exported(tmp_path, alfa.picture.trades.values())
+    assert [row[name] for name in ("amount", "closing_amount", "allocation")] == [
+        "47014000.00",
+        "47050065.53",
+        "DS1034 50m",
+    ]

@@ -1,9 +1,11 @@
 from tbsp_terminal.client.completion import completions
-from tests.client.dealing import SECURITIES, say, sees, until
+from tbsp_terminal.market.members import Role
+from tests.client.dealing import SECURITIES, admit, agree, say, sees, until
 
 
 async def test_verbs_are_those_of_the_role(alfa, gama):
-    assert completions("", gama.picture) == ["buy", "sell"]
+    lacked = set(completions("", alfa.picture)) - set(completions("", gama.picture))
+    assert lacked == {"quote", "bid", "offer", "mid", "inst", "exclude"}
     assert completions("B", alfa.picture) == ["buy", "bid"]
 
 
@@ -42,3 +44,31 @@ async def test_own_proposals_and_requests(alfa, gama):
     assert completions("suspend ", alfa.picture) == ["all", "DS1034", "DS1035", "P1", "low", "P3"]
     assert completions("accept ", alfa.picture) == ["R4"]
     assert completions("accept ", gama.picture) == []
+
+
+async def test_the_other_markets(alfa, beta):
+    await agree(alfa, beta, "repo sell GC 50m @ 4.00 1W")
+    await say(alfa, "repo buy GC 50m @ 4.10 1W")
+    theirs = (await say(beta, "repo sell GC 50m @ 4.00 1W")).order_id
+    await until(alfa, lambda: alfa.picture.repo_offer(theirs))
+    expected = {
+        "repo ": ["buy", "sell", "take"],
+        "repo sell g": ["GC"],
+        "repo sell GC 50m @ 4.00 1": ["1W", "1M"],
+        "repo take ": [theirs],
+        "mid ": ["buy", "sell"],
+        "mid buy g": [],
+        "register buy DS1034 30m @ 93.20 ": ["with"],
+        "register repo buy GC 5m @ 4 1W with ": ["BETA", "GAMA"],
+        "allocate ": ["1"],
+        "allocate 1 ": ["DS1034", "DS1035", "WZ1127"],
+        "inst q": ["quote"],
+        "exclude BETA g": ["GAMA"],
+    }
+    assert {line: completions(line, alfa.picture) for line in expected} == expected
+
+
+async def test_a_public_investor_is_led_to_a_negotiated_repo(market):
+    picture = (await admit(market, "PUBL", Role.PUBLIC)).picture
+    assert completions("", picture) == ["register", "ask", "allocate", "accept", "refuse"]
+    assert completions("register ", picture) == ["repo"]

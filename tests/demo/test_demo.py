@@ -24,10 +24,10 @@ SECOND = timedelta(seconds=1)
 
 
 @asynccontextmanager
-async def demo(home, today=DAY, seed=7, reset=False):
+async def demo(home, today=DAY, seed=7, reset=False, role=Role.MAKER):
     async with (
         demo_market(home / "demo.db", edition(), today, seed, reset) as (venue, simulation),
-        Client(LocalConnection(venue, user_login(Role.MAKER))) as client,
+        Client(LocalConnection(venue, user_login(role))) as client,
     ):
         yield simulation, client, client.picture
 

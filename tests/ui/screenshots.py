@@ -19,6 +19,8 @@ _SCENES = {
     "command": (":", *"sell DS1034 7m @ 92.30"),
     "notices": ("escape", "5"),
     "help": ("1", "?"),
+    "repo": ("escape", "7"),
+    "repo ticket": ("down", "right", "right", "S"),
 }
 
 
@@ -46,8 +48,8 @@ async def scenes(home, size):
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    for size, wanted in (((120, 34), ["ticket"]), ((80, 24), ["blotter"])):
+    for size, wanted in (((120, 34), ["ticket", "repo ticket"]), ((80, 24), ["blotter"])):
         with TemporaryDirectory() as home:
             taken = asyncio.run(scenes(Path(home), size))
         for name in wanted:
-            (folder / f"{name}.svg").write_text(taken[name][1], encoding="utf-8")
+            (folder / f"{name.split()[0]}.svg").write_text(taken[name][1], encoding="utf-8")

@@ -21,7 +21,7 @@ async def test_two_keys_buy_the_selected_bond_and_the_blotter_shows_it(terminal,
         await user.sees("Bought 10m DS1034 @ 93.30")
         await user.sees("3 Blotter (1)")
         await user.press("3")
-        assert user.cursor_line.startswith("▸ 1 10:00:00 BUY DS1034")
+        assert user.cursor_line.startswith("▸ 1 10:00:00 BUY cash DS1034")
         for field in ("PL0000116851", "Accrued 8.08", "Settles 2026-12-23", "Seller KDPW_CCP"):
             assert user.shows(field)
 
@@ -185,11 +185,11 @@ async def test_the_blotter_filters_shows_earlier_days_and_exports(terminal, mark
 
 async def test_a_taker_is_offered_nothing_of_a_makers(terminal, gama):
     async with terminal(gama) as user:
-        await user.press("q", "2", "R")
-        assert user.app.desk.entry is None
-        await user.press("?")
+        await user.press("q", "B", "O", "m", "X", "I")
+        assert user.app.desk.entry is None and user.shows("1 Best")
+        await user.press("ctrl+p")
         assert user.shows("Buy: a ticket")
-        assert not any(map(user.shows, ("Quote", "suspend", "Suspend")))
+        assert not any(map(user.shows, ("Quote both", "Mid-Price", "Suspend the Proposal")))
 
 
 @pytest.mark.parametrize(

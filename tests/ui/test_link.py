@@ -96,7 +96,7 @@ async def test_the_blotter_opens_offline_and_nothing_can_be_sent(site):
     async with site.desk(None) as desk, at(desk) as user:
         await user.press("escape", "3")
         assert user.shows("STALE") and user.shows("as last verified · 1 trade")
-        assert "BUY DS1034" in user.cursor_line.replace("│ ", "")
+        assert "BUY cash DS1034" in user.cursor_line.replace("│ ", "")
         await user.press("f9")
         await user.sees("Not sent")
 

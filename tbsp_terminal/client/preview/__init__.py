@@ -6,7 +6,15 @@ from tbsp_terminal.client.preview.words import Preview, check_may, settlement_te
 from tbsp_terminal.market import checks, commands
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, BookName, Proposal, ProposalStatus, Request, Side
+from tbsp_terminal.market.records import (
+    GC,
+    BookName,
+    Proposal,
+    ProposalStatus,
+    Request,
+    RequestKind,
+    Side,
+)
 from tbsp_terminal.market.rules import HOLDING, Right
 from tbsp_terminal.market.text import counted, quoted
 
@@ -70,10 +78,16 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return Preview(negotiated.request_text(picture, request, request.side.opposite))
         case commands.Refuse(request_id):
             request = _request(picture, request_id)
-            ground = "the only ground is that you have no credit limit" if request.concludes else ""
+            is_repo = request.kind is RequestKind.REPO
+            ground = "the only ground is that you have no credit limit" if is_repo else ""
             return Preview(f"refuses {request.id} in {request.series}", ground)
         case commands.Exclude(members):
             checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
+            for code in members:
+                if code.upper() not in picture.others():
+                    raise Rejection(
+                        "Annex K", f"{quoted(code)} is no other member: name one that is"
+                    )
             named = ", ".join(members) or "nobody"
             return Preview(f"in the institutional segment, your list will exclude {named}")
     return Preview()
@@ -83,8 +97,7 @@ def _change(command: commands.Change, picture: Picture) -> Preview:
     own = _one_side(picture, command.proposal, "send a new quote instead")
     side, size, price = Side.BUY if own.bid else Side.SELL, command.size, command.price
     if own.repo is not None:
-        period = commands.Period("", own.repo.opening, own.repo.closing, own.repo.bsb)
-        return repo.proposal(commands.ProposeRepo(own.series, side, size, price, period), picture)
+        return repo.change(command, own, picture)
     if own.book is BookName.MID:
         return books.mid_order(commands.MidOrder(own.series, side, size, price), picture)
     listing, suspended = picture.listing(own.series), own.status is ProposalStatus.SUSPENDED

@@ -8,7 +8,7 @@ from tbsp_terminal.market.commands import Negotiate
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.negotiation import check_negotiation, check_roles, right_for
-from tbsp_terminal.market.records import GC, Request, Side
+from tbsp_terminal.market.records import GC, Request, RequestKind, Side
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import size_text
 
@@ -26,13 +26,40 @@ def negotiation(command: Negotiate, picture: Picture) -> Preview:
         rules, picture.now, picture.listings.values(), listing, command
     )
     series, side, size = listing.security.series if listing else GC, command.side, command.size
+    wanted = Request("", series, side, size, price, picture.now, RequestKind.REGISTRATION, terms)
     if terms is not None:
-        return Preview(legs_text(picture, series, side, size, price, terms))
-    summary = settlement_text(picture, series, side, size, price)
-    if other is None and not others_size(picture, series, side, price):
-        return Preview(summary, f"no maker quotes {price} or better: it would lapse")
-    who = other.code if other else "the maker of the best quote"
-    return Preview(f"{summary} · {who} has {rules.negotiation_s} s to confirm")
+        summary = legs_text(picture, series, side, size, price, terms)
+    else:
+        summary = f"{settlement_text(picture, series, side, size, price)} ·"
+    if other is None and not _is_quoted(picture, wanted):
+        return Preview(summary.rstrip(" ·"), f"no maker quotes {price} or better: it would lapse")
+    theirs = (e.request for e in picture.waiting_for_me() if other and e.counterparty == other.code)
+    if match := next((each for each in theirs if _matches(wanted, each)), None):
+        return Preview(f"{summary} {match.id} matches, so it trades at once")
+    who = other.code if other else "The maker" if terms else "the maker"
+    return Preview(f"{summary} {who} has {rules.negotiation_s} s to confirm{'.' if terms else ''}")
+
+
+def _is_quoted(picture: Picture, wanted: Request) -> bool:
+    """An anonymous Repo Proposal may be a maker's."""
+    if wanted.repo is None:
+        return others_size(picture, wanted.series, wanted.side, wanted.price) > 0
+    makers = {"", *(e.code for e in picture.participants.values() if e.role is Role.MAKER)}
+    sign = 1 if wanted.side is Side.BUY else -1
+    return any(
+        (offer.side.opposite, offer.terms) == (wanted.side, wanted.repo)
+        and offer.member in makers
+        and offer.id not in picture.proposals
+        and (offer.rate - wanted.price) * sign >= 0
+        for offer in picture.repo_rates(wanted.series).offers
+    )
+
+
+def _matches(ours: Request, theirs: Request) -> bool:
+    def terms(request: Request) -> tuple[object, ...]:
+        return request.kind, request.series, request.size, request.price, request.repo
+
+    return ours.side is not theirs.side and terms(ours) == terms(theirs)
 
 
 def request_text(picture: Picture, request: Request, side: Side) -> str:

@@ -6,9 +6,9 @@ from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.preview.words import Preview, check_may, short_date
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.allocation import check_allocation
-from tbsp_terminal.market.commands import Allocate, ProposeRepo, TakeRepo
+from tbsp_terminal.market.commands import Allocate, Change, Period, ProposeRepo, TakeRepo
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, RepoTerms, Side
+from tbsp_terminal.market.records import GC, Proposal, RepoTerms, RequestKind, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import counted, quoted
 from tbsp_terminal.market.units import money_text, size_text
@@ -52,6 +52,25 @@ def proposal(command: ProposeRepo, picture: Picture) -> Preview:
     return Preview(legs_text(picture, series, command.side, command.size, rate, terms))
 
 
+def change(command: Change, own: Proposal, picture: Picture) -> Preview:
+    """A request does not name its Proposal, so it is known by its terms."""
+    side, leg = (Side.BUY, own.bid) if own.bid else (Side.SELL, own.offer)
+    assert leg is not None and own.repo is not None
+    if command.show is not None:
+        raise Rejection("Annex R", "a Repo Proposal hides no size: leave out 'show'")
+    period = Period("", own.repo.opening, own.repo.closing, own.repo.bsb)
+    outlook = proposal(ProposeRepo(own.series, side, command.size, command.price, period), picture)
+    terms = RequestKind.REPO, own.series, side.opposite, leg.price, own.repo
+    for request in (each.request for each in picture.waiting_for_me()):
+        if (request.kind, request.series, request.side, request.price, request.repo) == terms:
+            alike = (
+                p.leg(side) for p in picture.proposals_in(own.series, None) if p.repo == own.repo
+            )
+            if sum(each is not None and each.price == leg.price for each in alike) == 1:
+                raise Rejection("Annex R", f"a request waits on {own.id}: answer it first")
+    return outlook
+
+
 def application(command: TakeRepo, picture: Picture) -> Preview:
     check_may(picture, Right.REPO)
     if (found := picture.repo_offer(command.proposal)) is None:
@@ -66,8 +85,9 @@ def application(command: TakeRepo, picture: Picture) -> Preview:
     check_can_trade(picture, series, offer.terms, command.size)
     size = min(command.size or offer.size, offer.size)
     caution = f"it holds only {size_text(size)}" if size < (command.size or 0) else ""
-    side = offer.side.opposite
-    return Preview(legs_text(picture, series, side, size, offer.rate, offer.terms), caution)
+    legs = legs_text(picture, series, offer.side.opposite, size, offer.rate, offer.terms)
+    wait = f"{offer.member or 'The proposer'} has {picture.rules.repo.confirmation_s} s to confirm."
+    return Preview(f"{legs} {wait}", caution)
 
 
 def allocation(command: Allocate, picture: Picture) -> Preview:

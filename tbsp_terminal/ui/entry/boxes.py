@@ -1,6 +1,6 @@
 """The boxes of a ticket. The arrows change each by its own step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
 from tbsp_terminal.ui.widgets.field import Field
 
-BOX_CHARS = 40
+BOX_CHARS = 48
 
 
 class Box:
@@ -98,24 +98,56 @@ class DateBox(Box):
 
 
 class ChoiceBox(Box):
-    """The arrows go round its choices, and a letter goes to the next that begins with it."""
+    """The arrows go round its choices. Typing spells one, or goes to the next with that initial."""
 
     def __init__(self, label: str, choices: Sequence[str]) -> None:
         super().__init__(label, choices[0])
+        self.on_change: Callable[[], None] = lambda: None
         self._choices = choices
         self._place = 0
+        self._typed = ""
 
     @property
     def choice(self) -> str:
         return self._choices[self._place]
 
     def nudge(self, steps: int) -> None:
-        self._place = (self._place - steps) % len(self._choices)
+        self._place, self._typed = (self._place - steps) % len(self._choices), ""
         self.field.set(self.choice, selected=True)
+        self.on_change()
 
     def take(self, key: str) -> bool:
-        for steps in range(1, len(self._choices) + 1) if len(key) == 1 else ():
-            if self._choices[(self._place + steps) % len(self._choices)][0].lower() == key.lower():
+        if len(key) > 1:
+            return True
+        spelled = bool(self._typed) and self._find(self._typed + key.lower(), 0)
+        return spelled or self._find(key.lower(), 1)
+
+    def _find(self, start: str, first_step: int) -> bool:
+        for steps in range(first_step, len(self._choices) + 1):
+            if self._choices[(self._place + steps) % len(self._choices)].lower().startswith(start):
                 self.nudge(-steps)
+                self._typed = start
                 return True
-        return len(key) > 1
+        return False
+
+
+class SideBox(ChoiceBox):
+    def __init__(self) -> None:
+        super().__init__("Side", [side.value for side in Side])
+
+    @property
+    def side(self) -> Side:
+        return Side(self.choice)
+
+    def fill(self, box: PriceBox, price_for: Callable[[Side], Decimal | None]) -> None:
+        """The price is the one that suits the side, until the user changes it."""
+        filled = box.field.text
+
+        def follow() -> None:
+            nonlocal filled
+            if box.field.text == filled:
+                price = price_for(self.side)
+                box.field.set(filled := "" if price is None else price_text(price))
+
+        self.on_change = follow
+        follow()

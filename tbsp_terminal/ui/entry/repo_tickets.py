@@ -11,9 +11,9 @@ from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import price_text
 from tbsp_terminal.market.views import RepoOffer
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, DateBox, PriceBox, SizeBox
+from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, DateBox, PriceBox, SideBox, SizeBox
 from tbsp_terminal.ui.entry.ticket import Ticket
-from tbsp_terminal.ui.entry.tickets import BEST_QUOTE, counterparty_box, side_box
+from tbsp_terminal.ui.entry.tickets import BEST_QUOTE, counterparty_box
 from tbsp_terminal.ui.figures import side_ink
 from tbsp_terminal.ui.lines import Span
 
@@ -24,7 +24,7 @@ _MEANS = {Side.BUY: "you lend cash", Side.SELL: "you borrow cash"}
 
 def take(desk: Desk, series: str, side: Side, offers: Sequence[RepoOffer]) -> Ticket:
     """`offers` are best first. The order names the rate that the ticket was opened on."""
-    named = {f"{o.id} {price_text(o.rate)} {o.member or 'anonymous'}": o for o in offers}
+    named = {_offer_text(each): each for each in offers}
     size, proposal = _size(desk, series, offers[0].size), ChoiceBox("Proposal", list(named))
 
     def command() -> TakeRepo:
@@ -48,18 +48,17 @@ def propose(desk: Desk, series: str, side: Side, terms: RepoTerms, rate: Decimal
     return Ticket(desk, series, title, (size, rate_box, *boxes, name), command, Right.REPO)
 
 
-def negotiate(desk: Desk, series: str, terms: RepoTerms, rate: Decimal | None) -> Ticket:
-    size, rate_box, side, other = (
-        _size(desk, series),
-        _rate(rate),
-        side_box(),
-        counterparty_box(desk),
-    )
+def negotiate(
+    desk: Desk, series: str, terms: RepoTerms, rate_for: Callable[[Side], Decimal | None]
+) -> Ticket:
+    size, other = _size(desk, series), counterparty_box(desk)
+    side, rate_box = SideBox(), _rate(None)
+    side.fill(rate_box, rate_for)
     boxes, period = _period(desk, terms)
 
     def command() -> Negotiate:
         code = None if other.choice == BEST_QUOTE else other.choice
-        return Negotiate(series, Side(side.choice), size.size, rate_box.price, code, period())
+        return Negotiate(series, side.side, size.size, rate_box.price, code, period())
 
     title, right = Span(f"NEGOTIATE A REPO IN {series}", "accent"), Right.NEGOTIATE_REPO
     return Ticket(desk, series, title, (size, side, rate_box, other, *boxes), command, right)
@@ -78,6 +77,11 @@ def edit(desk: Desk, own: Proposal) -> Ticket:
         lambda: Change(own.id, size.size, rate.price),
         Right.REPO,
     )
+
+
+def _offer_text(offer: RepoOffer) -> str:
+    kind = "bsb" if offer.terms.bsb else "classic"
+    return f"{offer.id} {price_text(offer.rate)}% {kind} {offer.member or 'anonymous'}"
 
 
 def _size(desk: Desk, series: str, size: int | None = None) -> SizeBox:

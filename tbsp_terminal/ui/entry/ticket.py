@@ -21,6 +21,7 @@ from tbsp_terminal.ui.lines import Line, Span, heading, width_of, wrapped
 from tbsp_terminal.ui.theme import Ink
 
 _BOX_WIDTH = 7
+_BOXES_IN_A_ROW = 5
 
 
 def others_best(
@@ -34,15 +35,6 @@ def others_best(
 
 
 class Ticket:
-    keys = (
-        ("enter", "send"),
-        ("escape", "cancel"),
-        ("tab", "next box"),
-        ("up", "more"),
-        ("down", "less"),
-        ("=", "market price"),
-    )
-
     def __init__(
         self,
         desk: Desk,
@@ -53,7 +45,8 @@ class Ticket:
         right: Right,
         book: BookName = BookName.CASH,
     ) -> None:
-        self.height = 6 if right in (Right.REPO, Right.NEGOTIATE_REPO) else 5
+        self._box_rows = 2 if len(boxes) > _BOXES_IN_A_ROW else 1
+        self.height = self._box_rows + (5 if right in (Right.REPO, Right.NEGOTIATE_REPO) else 4)
         self._book = book
         self._right = right
         self._desk = desk
@@ -66,6 +59,15 @@ class Ticket:
         # Words typed with no command bar open must not add up to an order in the selected bond.
         self._stray = ""
         self._enter(0)
+
+    @property
+    def keys(self) -> Sequence[tuple[str, str]]:
+        keys = [("enter", "send"), ("escape", "cancel"), ("tab", "next box")]
+        if isinstance(self._boxes[self._at], ChoiceBox):
+            keys.append(("down", "next choice"))
+        else:
+            keys += [("up", "more"), ("down", "less")]
+        return [*keys, ("=", "market price")] if self._market else keys
 
     def press(self, key: str) -> None:
         box = self._boxes[self._at]
@@ -94,12 +96,8 @@ class Ticket:
 
     def draw(self, width: int) -> Sequence[Line]:
         moves = self._moves()
-        title = heading(self._title.text, width, self._title.ink)
-        lines = [
-            title,
-            self._box_line(width),
-            *preview_lines(self._preview(), width, self.height - 2 - bool(moves)),
-        ]
+        lines = [heading(self._title.text, width, self._title.ink), *self._box_lines(width)]
+        lines += preview_lines(self._preview(), width, self.height - len(lines) - bool(moves))
         return lines + wrapped(moves, "warning", width, 1)
 
     def _enter(self, number: int) -> None:
@@ -147,13 +145,20 @@ class Ticket:
         ]
         return f"! {' and '.join(moves)}; the ticket keeps its price until =" if moves else ""
 
-    def _box_line(self, width: int) -> Line:
+    def _box_lines(self, width: int) -> Sequence[Line]:
         """The boxes in view always include the one that is being typed in."""
         parts = [self._box(number, box) for number, box in enumerate(self._boxes)]
+        rows: list[list[Span]] = [[]]
+        for part in parts:
+            if width_of(rows[-1]) + width_of(part) > width:
+                rows.append([])
+            rows[-1] += part
+        if len(rows) <= self._box_rows:
+            return rows
         first = 0
         while first < self._at and sum(map(width_of, parts[first : self._at + 1])) > width:
             first += 1
-        return [span for part in parts[first:] for span in part]
+        return [[span for part in parts[first:] for span in part]]
 
     def _box(self, number: int, box: Box) -> Line:
         is_active = number == self._at

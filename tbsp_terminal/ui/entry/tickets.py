@@ -20,7 +20,7 @@ from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Sid
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, SizeBox
+from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, SideBox, SizeBox
 from tbsp_terminal.ui.entry.ticket import Ticket, others_best
 from tbsp_terminal.ui.figures import side_ink
 from tbsp_terminal.ui.lines import Span
@@ -95,35 +95,28 @@ def edit(desk: Desk, own: Proposal) -> Ticket:
 
 
 def mid_price(desk: Desk, series: str) -> Ticket:
-    form, mean = _Form(desk, series, BookName.MID), desk.picture.mid_price(series)[0]
-    size, side = form.size("Size", form.sizes.minimum), side_box()
-    limit, when = (
-        form.price("Limit", mean and rounded(mean), None),
-        ChoiceBox("When", ("rest", "now")),
-    )
+    form = _Form(desk, series, BookName.MID)
+    size, when = form.size("Size", form.sizes.minimum), ChoiceBox("When", ("rest", "now"))
+    side, limit = form.side_and_price("Limit")
     return form.ticket(
         Span(f"MID-PRICE {series}", "accent"),
         (size, side, limit, when),
-        lambda: MidOrder(series, Side(side.choice), size.size, limit.price, when.choice == "now"),
+        lambda: MidOrder(series, side.side, size.size, limit.price, when.choice == "now"),
         Right.MID_PRICE,
     )
 
 
 def negotiation(desk: Desk, series: str) -> Ticket:
-    form, best = _Form(desk, series, BookName.CASH), others_best(desk.picture, series, Side.SELL)
-    size, side = form.size("Size", form.sizes.block or form.usual_size), side_box()
-    price, other = form.price(form.price_word, best and best[0], None), counterparty_box(desk)
+    form = _Form(desk, series, BookName.CASH)
+    size, other = form.size("Size", form.sizes.block or form.usual_size), counterparty_box(desk)
+    side, price = form.side_and_price(form.price_word)
 
     def command() -> Negotiate:
         code = None if other.choice == BEST_QUOTE else other.choice
-        return Negotiate(series, Side(side.choice), size.size, price.price, code)
+        return Negotiate(series, side.side, size.size, price.price, code)
 
     title = Span(f"NEGOTIATE {series}", "accent")
     return form.ticket(title, (size, side, price, other), command, Right.NEGOTIATE)
-
-
-def side_box() -> ChoiceBox:
-    return ChoiceBox("Side", [side.value for side in Side])
 
 
 def counterparty_box(desk: Desk) -> ChoiceBox:
@@ -160,6 +153,17 @@ class _Form:
 
     def price(self, label: str, price: Decimal | None, follows: Side | None) -> PriceBox:
         return PriceBox(label, price, self._tick, follows)
+
+    def side_and_price(self, label: str) -> tuple[SideBox, PriceBox]:
+        """The price is the best that the cash book shows to an order on that side."""
+
+        def best(side: Side) -> Decimal | None:
+            found = others_best(self._picture, self._listing.security.series, side.opposite)
+            return found[0] if found else self._listing.reference_price
+
+        side, price = SideBox(), self.price(label, None, None)
+        side.fill(price, best)
+        return side, price
 
     def joining(self, side: Side) -> Decimal | None:
         """The best price on that side, or one near the reference price."""

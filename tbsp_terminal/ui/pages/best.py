@@ -101,7 +101,7 @@ class BestPage(Page[str]):
 
     @property
     def title(self) -> str:
-        return "Best" if self.book is BookName.CASH else "Institutional"
+        return "Best" if self.book is BookName.CASH else "Inst book"
 
     def empty_text(self) -> str:
         label = self.desk.keymap.label

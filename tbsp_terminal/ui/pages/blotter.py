@@ -44,12 +44,17 @@ class BlotterPage(Page[OwnTrade]):
     def day(self) -> date:
         return self._earlier[0] if self._earlier else self.picture.day
 
+    @property
+    def title(self) -> str:
+        return "Open repos" if self._shows_repos else self.TITLE
+
     def columns(self) -> Sequence[Column[OwnTrade]]:
         return DAY_COLUMNS
 
     def rows(self) -> Iterable[OwnTrade]:
         if self._shows_repos:
-            return sorted(self.picture.open_repos.values(), key=lambda t: repo_of(t).closing_date)
+            repos = self.picture.open_repos.values()
+            return sorted(repos, key=lambda each: (repo_of(each).closing_date, self.key(each)))
         return reversed(self._earlier[1] if self._earlier else self.picture.trades.values())
 
     def key(self, row: OwnTrade) -> tuple[date, int]:
@@ -99,7 +104,7 @@ class BlotterPage(Page[OwnTrade]):
             return "You have no open repos."
         label = self.desk.keymap.label
         how = f" On the Best Page, {label('buy')} buys and {label('sell')} sells."
-        how = how if self.picture.may(Right.APPLY) else ""
+        how = how if self.picture.may(Right.APPLY, Right.APPLY_INSTITUTIONAL) else ""
         return f"No trades today.{how} {label('earlier_day')} shows earlier days."
 
     def details(self, row: OwnTrade, width: int, height: int) -> Sequence[Line]:

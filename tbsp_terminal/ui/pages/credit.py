@@ -3,9 +3,13 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+from msgspec.structs import replace
+
 from tbsp_terminal.client.connection import Update
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.events import DayStarted
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.units import read_size, size_text
+from tbsp_terminal.market.units import MILLION, read_size, size_text
 from tbsp_terminal.market.views import OwnTrade, Participant
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.figures import millions
@@ -14,12 +18,22 @@ from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.widgets.columns import Column
 from tbsp_terminal.ui.widgets.field import Field
 
+_TOO_MANY_MILLIONS = 100_000  # surely meant as whole money
 _MODES = {
     (False, False): "You answer every repo request yourself.",
     (False, True): "A request beyond its limit is refused at once.",
     (True, True): "A request within its limit is confirmed at once, and one beyond it refused.",
     (True, False): "A request within its limit is confirmed at once.",
 }
+
+
+def _read_limit(text: str) -> int:
+    """As in a ticket, a bare number is in millions."""
+    if not text[-1].isdigit():
+        return read_size(text)
+    if (limit := read_size(f"{text}m")) >= _TOO_MANY_MILLIONS * MILLION:
+        raise InputError(f"{text} would be in millions: write it like 200 or 200m")
+    return limit
 
 
 class CreditPage(Page[Participant]):
@@ -55,7 +69,7 @@ class CreditPage(Page[Participant]):
         return "in millions"
 
     def hear(self, updates: Sequence[Update]) -> None:
-        self.outdated |= any(isinstance(update, OwnTrade | Participant) for update in updates)
+        self.outdated |= any(isinstance(u, OwnTrade | Participant | DayStarted) for u in updates)
 
     def details(self, row: Participant, width: int, height: int) -> Sequence[Line]:
         settings = self.desk.credit.settings
@@ -71,17 +85,19 @@ class CreditPage(Page[Participant]):
             return
         credit = self.desk.credit
         present = {each: credit.limit(row.code, each) for each in self.picture.rules.sizes}
-        fields = {
-            each: Field("" if size is None else size_text(size)) for each, size in present.items()
-        }
+        fields = {each: Field() for each in present}
+        for each, size in present.items():
+            fields[each].set("" if size is None else size_text(size) if size else "0", True)
 
         async def save() -> None:
             typed = {each: field.text.strip() for each, field in fields.items()}
-            credit.settings.limits[row.code] = {c: read_size(t) for c, t in typed.items() if t}
-            credit.save()
+            limits = {currency: _read_limit(text) for currency, text in typed.items() if text}
+            credit.save(
+                replace(credit.settings, limits=credit.settings.limits | {row.code: limits})
+            )
             self.outdated = True
 
-        note = "In money, such as 200m. Leave it empty for no limit, or type 0 for no credit."
+        note = "In millions, such as 200. Empty means no limit, and 0 no credit."
         self.desk.entry = Form(
             self.desk, f"Credit limits for {row.code}", note, fields, save, "save"
         )
@@ -92,8 +108,7 @@ class CreditPage(Page[Participant]):
         mode = modes[(modes.index((settings.confirms, settings.refuses)) + 1) % len(modes)]
 
         async def save() -> None:
-            settings.confirms, settings.refuses = mode
-            credit.save()
+            credit.save(replace(credit.settings, confirms=mode[0], refuses=mode[1]))
 
         self.desk.entry = Form(
             self.desk, "Change how requests are answered?", _MODES[mode], {}, save

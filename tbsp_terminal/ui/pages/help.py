@@ -1,7 +1,7 @@
 """The help and the command palette. Both are made from the table of actions."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tbsp_terminal import __version__
 from tbsp_terminal.client.language import VERBS
@@ -15,7 +15,7 @@ _SIGNS = (
     ("B", "A benchmark, which makers must quote"),
     ("H S X", "Halted; suspended for want of interest data; past its last trading day"),
     ("*", "On my watchlist"),
-    ("~", "An illustrative value, not a published one"),
+    ("~", "An illustrative value; in a GC trade, an estimate until it is allocated"),
     ("▲ ▼", "Chg: against the reference price. Trades: a buyer or a seller took it"),
     ("m n", "A Mid-Price trade; a negotiated one"),
     ("×", "No repo can be made for this term. The panel says why"),
@@ -79,7 +79,7 @@ class HelpPage(Page[Topic]):
 class PalettePage(Page[Action]):
     NAME = "palette"
     TITLE = "Palette"
-    about = ""
+    about: Page[Any] | None = None  # the page that it was opened from
 
     def columns(self) -> Sequence[Column[Action]]:
         labels = self.desk.keymap.labels
@@ -95,7 +95,9 @@ class PalettePage(Page[Action]):
             if self.desk.offers(action)
             and action.group != "Moving"
             and action.name != "palette"
-            and (not action.pages or self.about in action.pages)
+            and self.about is not None
+            and (not action.pages or self.about.NAME in action.pages)
+            and self.about.offers(action)
         ]
 
     def key(self, row: Action) -> str:

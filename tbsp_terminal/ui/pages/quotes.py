@@ -94,7 +94,8 @@ class QuotesPage(Page[Proposal]):
             MidOrder(row.series, side, leg.left + leg.filled, leg.price), self.picture
         )
         ready = "All four conditions are met: it waits for an opposite order."
-        held = outlook.problem or outlook.caution
+        held = outlook.problem or outlook.caution.removesuffix(": it would wait")
+        held = held if row.status is ProposalStatus.LIVE else "you have suspended it"
         return [
             title,
             *wrapped(

@@ -1,6 +1,6 @@
 """The repo rates page: GC and each security against the usual terms."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import partial
 
@@ -10,16 +10,18 @@ from tbsp_terminal.client.preview.repo import check_can_trade
 from tbsp_terminal.client.preview.words import short_date
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.checks import check_hours
 from tbsp_terminal.market.commands import Period
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import DayStarted, Delisted, ListingChanged
 from tbsp_terminal.market.records import GC, Proposal, RepoTerms, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import SecurityType
 from tbsp_terminal.market.units import price_text, rounded
 from tbsp_terminal.market.views import Clock, RepoOffer, RepoRates
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry import repo_tickets
-from tbsp_terminal.ui.figures import millions, percent, side_ink
+from tbsp_terminal.ui.figures import millions, percent, side_ink, terms_text
 from tbsp_terminal.ui.lines import Line, Span, heading, side_by_side, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink
@@ -27,7 +29,9 @@ from tbsp_terminal.ui.widgets.columns import Column
 
 BROKEN = "Other"  # dates that are no usual term's
 _TERMS = (*repo.USUAL_TERMS, BROKEN)
-_TRADES_WIDTH = 30
+_TRADES_WIDTH = 29
+_DEPTH_WIDTH = 49
+_DEPTH_WITH_DATES_WIDTH = 63
 
 
 class RepoPage(Page[str]):
@@ -76,7 +80,7 @@ class RepoPage(Page[str]):
         return row
 
     def caption(self) -> str:
-        return "buy: lends cash · sell: borrows it"
+        return "buyers lend cash, sellers borrow it · sizes in millions"
 
     def series(self) -> str | None:
         return self.grid.selected
@@ -95,10 +99,10 @@ class RepoPage(Page[str]):
                 self._past_cut_off = update.now >= cut_off
 
     def details(self, row: str, width: int, height: int) -> Sequence[Line]:
-        if width < 2 * _TRADES_WIDTH + 15:
-            return self._depth(row, width)
         room = width - _TRADES_WIDTH - 1
-        blocks = [(self._depth(row, room), room), (self._trades(row), _TRADES_WIDTH)]
+        if room < (_DEPTH_WITH_DATES_WIDTH if self.term == BROKEN else _DEPTH_WIDTH):
+            return self._depth(row, width, height)
+        blocks = [(self._depth(row, room, height), room), (self._trades(row), _TRADES_WIDTH)]
         return side_by_side(blocks, height)
 
     def do_earlier_term(self) -> None:
@@ -121,9 +125,12 @@ class RepoPage(Page[str]):
 
     def do_negotiate_repo(self) -> None:
         if series := self.selected():
-            self.desk.entry = repo_tickets.negotiate(
-                self.desk, series, self._usual, self._rate(series)
-            )
+
+            def rate_for(side: Side) -> Decimal | None:
+                offers = self._to_take(series, side)
+                return offers[0].rate if offers else self._rate(series)
+
+            self.desk.entry = repo_tickets.negotiate(self.desk, series, self._usual, rate_for)
 
     @property
     def _usual(self) -> RepoTerms:
@@ -134,21 +141,24 @@ class RepoPage(Page[str]):
         self.term = term
         self.grid.set_columns(self.columns())
 
+    def _to_take(self, series: str, side: Side) -> list[RepoOffer]:
+        offers = self._ranked(series, self.term, side.opposite)
+        return [each for each in offers if each.id not in self.picture.proposals]
+
     def _take(self, side: Side) -> None:
         if series := self.selected():
-            others = (
-                o for o in self._offers(series, self.term) if o.id not in self.picture.proposals
-            )
-            if offers := [each for each in others if each.side is not side]:
+            if offers := self._to_take(series, side):
                 self.desk.entry = repo_tickets.take(self.desk, series, side, offers)
             else:
                 none = f"Nobody proposes to {side.opposite} {series} for {self.term}"
-                self.desk.say(self._obstacle(series, self.term) or none, "warning")
+                self.desk.say(
+                    self._obstacle(series, self.term) or self._closed() or none, "warning"
+                )
 
     def _propose(self, side: Side) -> None:
         if series := self.selected():
             best = self._best(series, self.term, side)
-            rate = best.rate if best else self._rate(series)
+            rate = best[0].rate if best else self._rate(series)
             self.desk.entry = repo_tickets.propose(self.desk, series, side, self._usual, rate)
 
     def _rate(self, series: str) -> Decimal | None:
@@ -160,12 +170,17 @@ class RepoPage(Page[str]):
             (name for name, dates in self._dates.items() if dates.has_dates_of(terms)), BROKEN
         )
 
-    def _offers(self, series: str, term: str) -> Iterator[RepoOffer]:
-        return (o for o in self.picture.repo_rates(series).offers if self._term_of(o.terms) == term)
+    def _ranked(self, series: str, term: str, side: Side) -> list[RepoOffer]:
+        """Best first: a buyer's lowest rate, and a seller's highest."""
+        offers = (each for each in self.picture.repo_rates(series).offers if each.side is side)
+        return sorted(
+            (each for each in offers if self._term_of(each.terms) == term),
+            key=lambda each: each.rate if side is Side.BUY else -each.rate,
+        )
 
-    def _best(self, series: str, term: str, side: Side) -> RepoOffer | None:
-        offers = [each for each in self._offers(series, term) if each.side is side]
-        return (min if side is Side.BUY else max)(offers, key=lambda o: o.rate) if offers else None
+    def _best(self, series: str, term: str, side: Side) -> list[RepoOffer]:
+        offers = self._ranked(series, term, side)
+        return [each for each in offers if each.rate == offers[0].rate]
 
     def _obstacle(self, series: str, term: str) -> str:
         if (series, term) not in self._obstacles and term != BROKEN:
@@ -182,51 +197,59 @@ class RepoPage(Page[str]):
         return spread_to_gc(self.picture, series, self._dates[self.term])
 
     def _spread_cell(self, series: str) -> Span:
-        spread = self._spread(series)
-        return Span(
-            "" if spread is None else f"{rounded(spread):+}", price_ink(self.picture, "dim")
-        )
+        if (spread := self._spread(series)) is None:
+            return Span("")
+        text = f"{rounded(spread):+}" if rounded(spread) else "0.00"
+        return Span(text, price_ink(self.picture, "dim"))
 
     def _rate_cell(self, term: str, side: Side, series: str) -> Span:
         choose = self._choosers[term]
-        if (best := self._best(series, term, side)) is None:
+        if not (best := self._best(series, term, side)):
             return Span("×" if self._obstacle(series, term) else "", "dim", None, choose)
-        is_own = best.id in self.picture.proposals
+        is_own = any(each.id in self.picture.proposals for each in best)
         ink = price_ink(self.picture, "own" if is_own else side_ink(side))
-        return Span(("•" if is_own else "") + percent(best.rate), ink, None, choose)
+        return Span(("•" if is_own else "") + percent(best[0].rate), ink, None, choose)
 
     def _size_cell(self, term: str, side: Side, series: str) -> Span:
-        best = self._best(series, term, side)
-        alike = (
-            o for o in self._offers(series, term) if best and (o.side, o.rate) == (side, best.rate)
-        )
-        return Span(millions(sum(each.size for each in alike)), price_ink(self.picture, "text"))
+        size = sum(each.size for each in self._best(series, term, side))
+        return Span(millions(size), price_ink(self.picture, "text"))
 
-    def _depth(self, series: str, width: int) -> list[Line]:
+    def _depth(self, series: str, width: int, height: int) -> list[Line]:
+        """A ladder of falling rates, with each side's best in the middle."""
         picture, dates = self.picture, self._dates.get(self.term)
-        span = f"{short_date(dates.opening)} to {short_date(dates.closing)}" if dates else "dates"
+        span = "other dates"
+        if dates is not None:
+            span = f"{self.term}, {short_date(dates.opening)} to {short_date(dates.closing)}"
         price, _ = picture.repo_price(series) if series != GC else (None, "")
-        valued = f" · valued at {price_text(price)}" if price else ""
-        lines = [heading(f"{series} {self.term}, {span}{valued}", width)]
-        lines += wrapped(self._obstacle(series, self.term), "warning", width, 2)
-        for offer in self._offers(series, self.term):
-            terms, is_own = offer.terms, offer.id in picture.proposals
-            notes = "" if dates else f" {short_date(terms.opening)} to {short_date(terms.closing)}"
-            lines.append(
-                [
-                    Span(
-                        f" {offer.side:5}{percent(offer.rate):>7}",
-                        price_ink(picture, side_ink(offer.side)),
-                    ),
-                    Span(f"{millions(offer.size):>7}  {offer.id:7}"),
-                    Span(
-                        "•mine    " if is_own else f"{offer.member or 'anonymous':9}",
-                        "own" if is_own else "dim",
-                    ),
-                    Span(f" {'bsb' if terms.bsb else 'classic'}{notes}", "dim"),
-                ]
-            )
+        valued = f" · price {price_text(price)}" if price else ""
+        lines = [heading(f"{series} {span}{valued}", width)]
+        lines += wrapped(self._obstacle(series, self.term) or self._closed(), "warning", width, 3)
+        buys, sells = (self._ranked(series, self.term, side) for side in Side)
+        room = height - len(lines)
+        buys = buys[: max(room // 2, room - len(sells))]
+        lines += map(self._offer_line, (*reversed(buys), *sells))
         return lines if len(lines) > 1 else [*lines, [Span(" No Proposals", "dim")]]
+
+    def _offer_line(self, offer: RepoOffer) -> Line:
+        picture, is_own = self.picture, offer.id in self.picture.proposals
+        verb = "lend" if offer.side is Side.BUY else "borrow"
+        who = f"•you {verb}" if is_own else f"{offer.member or 'anonymous'} {verb}s"
+        terms = terms_text(offer.terms) if self.term == BROKEN else "bsb" * offer.terms.bsb
+        ink = price_ink(picture, side_ink(offer.side))
+        return [
+            Span(f" {offer.side:4}{percent(offer.rate):>7}", ink),
+            Span(f"{millions(offer.size):>7}", price_ink(picture, "text")),
+            Span(f"  {offer.id:6}", "dim"),
+            Span(f" {who:17}", "own" if is_own else "text"),
+            Span(f" {terms}", "dim"),
+        ]
+
+    def _closed(self) -> str:
+        try:
+            check_hours(self.picture.rules, self.picture.now, self.picture.phase, Right.REPO)
+        except Rejection as rejection:
+            return f"Unavailable: {rejection}"
+        return ""
 
     def _trades(self, series: str) -> list[Line]:
         lines = [heading("trades", _TRADES_WIDTH)]

@@ -10,12 +10,14 @@ from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.preview.negotiated import request_text
 from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.commands import Accept, Refuse
-from tbsp_terminal.market.records import GC, RepoTerms, Side
+from tbsp_terminal.market.records import GC, RepoTerms, RequestKind, Side
 from tbsp_terminal.market.units import MILLION, price_text, rounded
 from tbsp_terminal.market.views import Clock, OwnRequest, OwnTrade, RequestGone
+from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.entry.command_bar import CommandBar
-from tbsp_terminal.ui.figures import millions, side_ink, terms_text
+from tbsp_terminal.ui.figures import day_text, millions, side_ink, terms_text
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.theme import Ink
@@ -42,6 +44,11 @@ class RequestsPage(Page[Waiting]):
     NAME = "requests"
     TITLE = "Requests"
 
+    def offers(self, action: Action) -> bool:
+        if (row := self.grid.selected) is None or action.name not in ("accept", "refuse"):
+            return True
+        return row.is_mine and (action.name == "accept" or isinstance(row.source, OwnRequest))
+
     def columns(self) -> Sequence[Column[Waiting]]:
         return [
             Column("Left", self._countdown, 5, 0, lambda w: w.due),
@@ -50,7 +57,7 @@ class RequestsPage(Page[Waiting]):
                 "For", lambda w: Span("me", "warning") if w.is_mine else "them", 4, 1, left=True
             ),
             Column("Kind", lambda w: w.kind, 7, 2, lambda w: w.kind, True),
-            Column("With", lambda w: w.counterparty, 5, 2, lambda w: w.counterparty, True),
+            Column("With", lambda w: w.counterparty or "–", 5, 2, lambda w: w.counterparty, True),
             Column("Side", lambda w: Span(w.side.upper(), side_ink(w.side)), 4, left=True),
             Column("Security", lambda w: Span(w.series, "strong"), 8, left=True),
             Column("Size", lambda w: millions(w.size), 5),
@@ -98,11 +105,13 @@ class RequestsPage(Page[Waiting]):
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
-        if any(isinstance(update, OwnRequest | RequestGone | Clock) for update in updates):
+        if any(
+            isinstance(update, OwnRequest | RequestGone | OwnTrade | Clock) for update in updates
+        ):
             self.outdated = True
 
     def do_accept(self) -> None:
-        if (row := self._mine()) is None:
+        if (row := self.selected()) is None:
             return
         if isinstance(row.source, OwnTrade):
             line = spell(suggested_allocation(self.picture, row.source.contract))
@@ -111,40 +120,49 @@ class RequestsPage(Page[Waiting]):
             self.desk.send(Accept(row.id))
 
     def do_refuse(self) -> None:
-        if (row := self._mine()) and isinstance(row.source, OwnRequest):
+        if row := self.selected():
             self.desk.send(Refuse(row.id))
 
-    def _mine(self) -> Waiting | None:
-        if (row := self.selected()) and not row.is_mine:
-            self.desk.say("That one waits for the other party", "warning")
-        return row if row and row.is_mine else None
-
     def _explanation(self, row: Waiting) -> Iterator[tuple[str, Ink]]:
-        source, accept = row.source, self.desk.keymap.label("accept")
+        source, label = row.source, self.desk.keymap.label
         if isinstance(source, OwnTrade):
-            mine = f"Say which bonds you deliver: {accept} suggests some, which you can change."
-            yield (
-                mine if row.is_mine else f"{row.counterparty} is to say which bonds you get.",
-                "text",
-            )
+            yield from self._allocation(row)
             return
-        yield request_text(self.picture, source.request, row.side), "text"
-        if source.request.concludes:
-            yield "It is concluded by itself when the time runs out.", "warning"
-        if row.terms and row.is_mine:
+        request = source.request
+        yield request_text(self.picture, request, row.side), "text"
+        outcome = "is concluded by itself" if request.concludes else "lapses"
+        outcome = f"Unanswered, it {outcome} at {clock_text(row.due)}."
+        if row.is_mine and request.kind is RequestKind.REPO:
+            outcome += " Refuse only for lack of credit."
+        yield outcome, "warning" if request.concludes else "dim"
+        if row.terms and row.is_mine and row.counterparty:
             standing = self.desk.credit.standing(source)
             limit = "No credit limit is set"
             if standing.limit is not None:
                 limit = f"Your limit is {_m(standing.limit)}m {standing.currency}"
             text = f"{limit} for {row.counterparty}: {_m(standing.used)}m is used, and this needs"
-            yield f"{text} {_m(standing.needed)}m.", "error" if standing.fits is False else "dim"
+            text += f" {_m(standing.needed)}m. {label('show_credit')} sets limits."
+            yield text, "error" if standing.fits is False else "dim"
+
+    def _allocation(self, row: Waiting) -> Iterator[tuple[str, Ink]]:
+        most, due = self.picture.rules.repo.most_series, clock_text(row.due)
+        due += "" if day_of(row.due) == self.picture.day else f" on {day_text(day_of(row.due))}"
+        if row.is_mine:
+            how = f"Press {self.desk.keymap.label('accept')} for a suggestion to edit"
+            yield f"Say by {due} which bonds you deliver. {how}.", "text"
+        else:
+            yield f"{row.counterparty} is to say by {due} which bonds you get.", "text"
+        yield f"With more than {most} series, the buyer may have the trade cancelled.", "dim"
+        if self.picture.now > row.due:
+            yield "It is late, and the operator has been told. It must still be made.", "error"
 
     def _credit_cell(self, row: Waiting) -> Span:
-        if not (row.terms and row.is_mine and isinstance(row.source, OwnRequest)):
+        is_judged = row.terms and row.is_mine and row.counterparty
+        if not (is_judged and isinstance(row.source, OwnRequest)):
             return Span("")
         standing = self.desk.credit.standing(row.source)
         if standing.limit is None:
-            return Span(f"{_m(standing.used)} of none", "dim")
+            return Span(f"{_m(standing.used)}, no limit", "dim")
         text = f"{_m(standing.used)} of {_m(standing.limit)}"
         return Span(f"{text} ✓", "good") if standing.fits else Span(f"{text} ✗", "error")
 

@@ -149,9 +149,11 @@ def _terms(picture: Picture, series: str, book: BookName, width: int) -> list[Li
         facts.append(f"Reference {price_text(listing.reference_price)}{accrued}")
     if security.is_bill:
         facts.append("Quoted in yield")
-    if picture.may(Right.MID_PRICE) and (mean := picture.mid_price(series)[0]) is not None:
-        facts.append(f"Mean for Mid-Price {mean}")
     lines = [heading("terms", width), *([Span(f" {fact}")] for fact in facts)]
+    if picture.may(Right.MID_PRICE) and picture.is_live:
+        mean, obstacle = picture.mid_price(series)
+        text = f"Mid-Price is held up: {obstacle}" if obstacle else f"Mean for Mid-Price {mean}"
+        lines += wrapped(text, "text", width, 2)
     made_up = ", ".join(name.replace("_", " ") for name in security.illustrative)
     if made_up:
         note = "A fictional security" if security.is_fictional else f"Illustrative: {made_up}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.records import Contract, Repo
+from tbsp_terminal.market.records import Contract, Kind, Repo
 from tbsp_terminal.market.units import money_text, price_text
 from tbsp_terminal.market.views import OwnTrade
 from tbsp_terminal.ui.figures import date_text, millions, percent, side_ink
@@ -56,6 +56,8 @@ def repo_of(trade: OwnTrade) -> Repo:
 
 
 def _kind(contract: Contract) -> str:
+    if contract.kind is Kind.NEGOTIATED:
+        return "neg"
     return "bsb" if contract.repo and contract.repo.bsb else contract.kind[:4]
 
 
@@ -81,11 +83,12 @@ def repo_facts(contract: Contract, repo: Repo) -> dict[str, str]:
     kind = ("buy/sell-back" if repo.bsb else "classic") + (
         ", negotiated" if repo.negotiated else ""
     )
+    price = f"{contract.price}, accrued {contract.accrued}" if contract.isin else "by allocation"
+    if contract.awaits_allocation and repo.allocate_by:
+        price = f"allocation due {clock_text(repo.allocate_by)}"
     return {
         "Rate": f"{price_text(repo.rate)}%, {kind}",
-        "Price": f"{contract.price}, accrued {contract.accrued}"
-        if contract.isin
-        else "by allocation",
+        "Price": price,
         "Interest": _money(contract, repo.closing_amount - contract.amount),
         "Opens": f"{contract.settlement_date:%d %b} {_money(contract, contract.amount)}",
         "Closes": f"{repo.closing_date:%d %b} {_money(contract, repo.closing_amount)}",

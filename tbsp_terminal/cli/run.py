@@ -1,5 +1,6 @@
 """`tbsp run`."""
 
+from datetime import timedelta
 from pathlib import Path
 
 from tbsp_terminal.cli.output import print_json, print_table
@@ -22,7 +23,11 @@ def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bo
         {"line": line, "rule": each.rule, "reason": each.reason}
         for line, each in outcome.rejections
     ]
-    print_json({"trades": [_fields(each) for each in outcome.trades], "rejections": rejections})
+    trades = [_fields(each) for each in outcome.trades]
+    duty = [
+        dict(zip(("member", "security", "seconds"), each, strict=True)) for each in outcome.duty
+    ]
+    print_json({"trades": trades, "rejections": rejections, "duty": duty})
 
 
 def _fields(trade: Trade) -> dict[str, object]:
@@ -56,6 +61,9 @@ def _print_tables(outcome: Outcome) -> None:
     if outcome.rejections:
         rows = [(line, each.rule, each.reason) for line, each in outcome.rejections]
         print_table([("Line", "Rule", "Reason"), *rows], numbers=(0,))
+    if times := [(*whose, timedelta(seconds=done)) for *whose, done in outcome.duty if done]:
+        print("\nTime quoted under Annex G")
+        print_table([("Maker", "Security", "Time"), *times], numbers=(2,))
 
 
 def _row(trade: Trade) -> tuple[object, ...]:

@@ -1,7 +1,7 @@
 """Reading a dealing script, and playing it on an empty market."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from msgspec import Struct
@@ -41,6 +41,7 @@ from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.text import quoted
 
 _LIKE_AN_ID = re.compile(r"[pam][0-9]+", re.IGNORECASE)
+_SECOND = timedelta(seconds=1)
 _CODES = ShortCodes(1, 1)  # a script's members each have one trader
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,6}))?)?")
 _ROLES = [role.value for role in Role if role is not Role.OPERATOR]
@@ -112,6 +113,7 @@ class Script:
 class Outcome(Struct):
     trades: list[Trade] = []
     rejections: list[tuple[int, Rejected]] = []  # with their lines
+    duty: list[tuple[str, str, int]] = []  # member, series and seconds, on the last day
 
 
 def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
@@ -131,6 +133,8 @@ def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
         }
         outcome.rejections += [(step.line, e) for e in events if isinstance(e, Rejected)]
     outcome.trades = list(trades.values())
+    quoted_in = (duty for _, duty in sorted(engine.duties.today.items()) if duty.has_quoted)
+    outcome.duty = [(d.member, d.series, d.done(engine.state.now) // _SECOND) for d in quoted_in]
     return outcome
 
 

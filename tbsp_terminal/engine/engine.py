@@ -7,6 +7,8 @@ from typing import Any
 from tbsp_terminal.engine.annex_n import AnnexN
 from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.duties import Duties
+from tbsp_terminal.engine.fixings import Fixings
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.institutional import InstitutionalMatcher
 from tbsp_terminal.engine.matcher import Matcher
@@ -66,6 +68,8 @@ class Engine:
         applications = {each.name: Applications(state, each, odd_lots) for each in self._matchers}
         self._register = register = Register(state, self._matchers)
         self._annex_n = AnnexN(state)
+        self.duties = Duties(state, holdings)
+        self._fixings = Fixings(state, holdings)
         self.prices = Publication(state, cash, institutional, self._tapes, repo_book, contracts)
         Timetable(state, register.start_day, self._start_phase)
 
@@ -88,6 +92,7 @@ class Engine:
             commands.Negotiate: Negotiations(
                 state, requests, trades, cash, repo_book, contracts
             ).negotiate,
+            commands.Excuse: self.duties.excuse,
             commands.Exclude: institutional.exclude,
             commands.OutsidePrice: self._repo_prices.outside_price,
             commands.Admit: register.admit,
@@ -136,6 +141,9 @@ class Engine:
             *(order.changed() for order in self._holdings.everyones()),
             *map(events.Traded, (*trades.open_repos.values(), *trades.today)),
             *self._requests.waiting.values(),
+            *map(events.DutyChanged, self.duties.today.values()),
+            *map(events.ExcusalChanged, self.duties.excusals.values()),
+            *self._fixings.snapshot(),
             *map(events.BreakReported, self._annex_n.all_reports()),
         ]
 
@@ -150,6 +158,7 @@ class Engine:
         return taken
 
     def _start_phase(self) -> None:
+        self.duties.review(self.state.members, self.state.listings)
         if self.state.phase is Phase.CLOSED:
             self._upkeep.take_out(self._holdings.everyones(), ProposalStatus.LAPSED)
         for matcher in self._matchers:
@@ -183,6 +192,10 @@ class Engine:
                 state.start_day(event)
             case events.BreakReported(report):
                 self._annex_n.restore(report)
+            case events.DutyChanged() | events.ExcusalChanged():
+                self.duties.restore(event)
+            case events.Fixed() | events.FixingQuoted():
+                self._fixings.restore(event)
             case events.Numbered(last_order):
                 state.last_order = last_order
 

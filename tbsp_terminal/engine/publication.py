@@ -11,7 +11,7 @@ from tbsp_terminal.engine.statistics import Tapes
 from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.members import Member, Segment
 from tbsp_terminal.market.records import GC, BookName
-from tbsp_terminal.market.views import Depth, Prices, RepoRates, Statistics
+from tbsp_terminal.market.views import DayPrices, Depth, Prices, RepoRates, Statistics
 
 Audience = Segment | Member
 
@@ -51,6 +51,10 @@ class Publication:
                 yield from (Depth(series, book=name), Statistics(series, book=name))
         for series in (GC, *self._state.listings):
             yield self._repo_book.rates(series) if repo else RepoRates(series)
+
+    def day_prices(self, member: Member) -> Iterator[DayPrices]:
+        if sees(self._state.rules, member, Segment.CASH):
+            yield from self._tapes.day_prices()
 
     def take_changes(self, readers: Iterable[Member]) -> Iterator[tuple[Audience, Prices]]:
         """What may have changed since the last call."""

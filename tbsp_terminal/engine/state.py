@@ -25,6 +25,7 @@ class Timer(IntEnum):
     MID_PRICE = 5
     ALLOCATION = 6
     STATISTICS = 7
+    FIXING = 8
 
 
 class State:
@@ -40,6 +41,7 @@ class State:
         self.events: list[Event] = []
         self.on_timer: dict[Timer, Callable[[str], None]] = {}
         self.on_day: list[Callable[[], None]] = []  # also as a day is restored
+        self.on_listing: list[Callable[[str], None]] = []
         self.on_member: list[Callable[[Member], None]] = []
         self.after_each_step: list[Callable[[], None]] = []  # each command and each timer
         self._timers: list[tuple[datetime, Timer, str]] = []
@@ -91,6 +93,8 @@ class State:
     def set_listing(self, listing: Listing) -> None:
         self.listings[listing.security.series] = listing
         self.events.append(ListingChanged(listing))
+        for listener in self.on_listing:
+            listener(listing.security.series)
 
     def notify(self, text: str, member: str | None = None) -> None:
         self.events.append(Notice(self.now, text, member))

@@ -1,14 +1,15 @@
 """Low, high, average and volume, for the day and for the last two hours (Art. 31.2)."""
 
 from collections import defaultdict, deque
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market.records import BookName, Kind, Trade
 from tbsp_terminal.market.units import rounded
-from tbsp_terminal.market.views import RECENT_TRADES, Print, Statistics, Summary
+from tbsp_terminal.market.views import RECENT_TRADES, DayPrices, Print, Statistics, Summary
 
 
 class _Tally:
@@ -43,6 +44,7 @@ class _Tape:
     def __init__(self) -> None:
         self.latest: deque[Print] = deque(maxlen=RECENT_TRADES)
         self.window: deque[Print] = deque()
+        self.minutes: dict[datetime, Decimal] = {}  # the last price in each
         self.day = _Tally()
         self.recent = _Tally()
 
@@ -66,6 +68,11 @@ class Tapes:
             series, tuple(tape.latest), tape.day.summary(), tape.recent.summary(), book
         )
 
+    def day_prices(self) -> Iterator[DayPrices]:
+        for (book, series), tape in self._tapes.items():
+            if book is BookName.CASH and tape.minutes:
+                yield DayPrices(series, tuple(tape.minutes.items()))
+
     def _add(self, trade: Trade) -> None:
         contract = trade.contract
         if contract.kind is Kind.REPO:
@@ -79,6 +86,8 @@ class Tapes:
             self._state.set_timer(sale.at + self._window, Timer.STATISTICS, contract.series)
         tape.latest.appendleft(sale)
         tape.window.append(sale)
+        if sale.kind is not Kind.NEGOTIATED:
+            tape.minutes[sale.at.replace(second=0, microsecond=0)] = sale.price
         tape.day.count(sale, 1)
         tape.recent.count(sale, 1)
         self.moved[book].add(contract.series)

@@ -180,6 +180,13 @@ class OutsidePrice(Command, frozen=True):
     price: Decimal
 
 
+class Excuse(Command, frozen=True):
+    """Lifts the duty to quote, for one maker or for all. With no reason, it applies again."""
+
+    member: str | None = None
+    reason: str = ""
+
+
 class ReportBreak(Command, frozen=True):
     """A trader reports a break and asks for a statement, or the operator records that it has."""
 
@@ -233,4 +240,5 @@ OfficeCommand = (
     | Reinstate
     | Exclude
     | OutsidePrice
+    | Excuse
 )

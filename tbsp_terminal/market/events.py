@@ -10,6 +10,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import Member
 from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
 from tbsp_terminal.market.rules import Phase
@@ -102,6 +103,28 @@ class RequestClosed(_Event, frozen=True):
     maker: str
 
 
+class DutyChanged(_Event, frozen=True):
+    duty: Duty
+
+
+class ExcusalChanged(_Event, frozen=True):
+    excusal: Excusal
+
+
+class FixingQuoted(_Event, frozen=True):
+    """A maker's tightest quote so far in a fixing's window."""
+
+    window_ends: datetime
+    series: str
+    member: str
+    bid: Decimal
+    offer: Decimal
+
+
+class Fixed(_Event, frozen=True):
+    fixing: Fixing
+
+
 class Notice(_Event, frozen=True):
     at: datetime
     text: str
@@ -151,6 +174,10 @@ Event = (
     | RequestOpened
     | RequestClosed
     | Notice
+    | DutyChanged
+    | ExcusalChanged
+    | FixingQuoted
+    | Fixed
     | BreakReported
     | Accepted
     | Rejected

@@ -1,6 +1,7 @@
 """Participants, their traders and their short codes."""
 
 import re
+from datetime import date
 from enum import StrEnum
 
 from msgspec import Struct
@@ -51,6 +52,8 @@ class Member(Struct, frozen=True):
     person_codes: tuple[int, ...] = ()
     algorithm_codes: tuple[int, ...] = ()
     suspended: bool = False
+    holidays: tuple[date, ...] = ()  # at home, which lift a maker's duty (Annex F.4)
+    is_issuers_agent: bool = False
     excludes: tuple[str, ...] = ()  # in the institutional segment (Annex K.9)
 
 

@@ -180,6 +180,10 @@ class Contract(Struct, frozen=True):
     revision: int = 0  # how many times it has been amended
 
     @property
+    def stands(self) -> bool:
+        return self.status == "done"
+
+    @property
     def terms(self) -> RepoTerms:
         assert self.repo is not None
         return RepoTerms(self.settlement_date, self.repo.closing_date, self.repo.bsb)

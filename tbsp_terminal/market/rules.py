@@ -77,6 +77,16 @@ class RepoRules(Struct, frozen=True):
     year_days: dict[str, int]
 
 
+class DutyRules(Struct, frozen=True):
+    seconds: int
+    size: int
+
+
+class FixingRules(Struct, frozen=True):
+    ends: tuple[time, ...]
+    window_s: int
+
+
 class Bucket(Struct, frozen=True):
     name: str
     up_to_months: int | None = None
@@ -101,6 +111,8 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     mid_mean_levels: Annotated[int, Meta(gt=0, le=10)]
     mid_stable_s: Annotated[int, Meta(ge=0)]
     mid_max_spread: Decimal
+    fixing_makers: _Positive
+    fixing_dropped_percent: Annotated[int, Meta(ge=0, lt=100)]
 
     def __post_init__(self) -> None:
         for name, value in msgspec.structs.asdict(self).items():
@@ -124,6 +136,8 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     mid_price_from: time
     negotiation_s: int
     repo: RepoRules
+    duty: DutyRules
+    fixing: FixingRules
     settings: Settings
 
     def start_of(self, phase: Phase) -> time:

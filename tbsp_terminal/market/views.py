@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.events import (
     Accepted,
     DayStarted,
@@ -103,6 +104,13 @@ class Statistics(Struct, frozen=True):
         return next((each.price for each in self.prints if each.kind is not Kind.NEGOTIATED), None)
 
 
+class DayPrices(Struct, frozen=True):
+    """The last price of each minute so far. It comes with a full picture, for the chart."""
+
+    series: str
+    points: tuple[tuple[datetime, Decimal], ...]
+
+
 class RepoOffer(Struct, frozen=True):
     """A Repo Proposal as the whole market sees it."""
 
@@ -182,6 +190,10 @@ View = (
     | OwnRequest
     | RequestGone
     | Notice
+    | Duty
+    | Excusal
+    | Fixing
+    | DayPrices
     | BreakReport
     | Accepted
     | Rejected

@@ -41,6 +41,7 @@ class Audience:
                 if reaches(self._rules, reader, member):
                     yield view
         yield from (view for view in self._whole_prices(member) if not _is_empty(view))
+        yield from self._prices.day_prices(member)
 
     def _whole_prices(self, member: Member) -> Iterator[Prices]:
         for view in self._prices.whole(member):

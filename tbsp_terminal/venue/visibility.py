@@ -36,6 +36,15 @@ def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
             yield applicant.member, OwnRequest(request, False, maker if event.names_maker else "")
             is_named = request.kind is not RequestKind.ODD_LOT
             yield maker, OwnRequest(request, True, applicant.member if is_named else "")
+        case events.DutyChanged(duty):
+            yield duty.member, duty
+            yield OPERATOR.code, duty
+        case events.ExcusalChanged(excusal):
+            yield excusal.member, excusal
+            if excusal.member is not None:
+                yield OPERATOR.code, excusal
+        case events.Fixed(fixing):
+            yield EVERYONE, fixing
         case events.RepoPriced():
             yield Segment.REPO, event
         case events.RequestClosed(request_id, applicant, maker):

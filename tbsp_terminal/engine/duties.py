@@ -1,0 +1,139 @@
+"""The clock of each maker's duty in each benchmark (Annex G)."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from decimal import Decimal
+
+from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.checks import check_right
+from tbsp_terminal.market.commands import Excuse
+from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, Excusal, duty_spread
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import Accepted, DutyChanged, ExcusalChanged
+from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
+from tbsp_terminal.market.records import BookName, ProposalStatus, Side
+from tbsp_terminal.market.rules import Phase, Right
+from tbsp_terminal.market.securities import Listing, Status
+from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
+from tbsp_terminal.market.units import size_text
+
+_MICROSECOND = timedelta(microseconds=1)
+
+
+class Duties:
+    def __init__(self, state: State, holdings: Holdings) -> None:
+        self._state = state
+        self._holdings = holdings
+        self.today: dict[tuple[str, str], Duty] = {}  # by member and series
+        self.excusals: dict[tuple[str | None, bool], Excusal] = {}
+        holdings.on_change.append(self._follow_quote)
+        state.on_listing.append(lambda series: self.review(state.members, [series]))
+        state.on_member.append(lambda member: self.review([member.code], state.listings))
+        state.on_day.append(self.today.clear)
+
+    def excuse(self, trader: Trader, command: Excuse) -> Accepted:
+        """A maker can speak only for itself (Annex G Art. 5.1.3)."""
+        state, sender = self._state, self._state.members[trader.member]
+        by_operator, code = sender.role is Role.OPERATOR, command.member and command.member.upper()
+        if not by_operator:
+            check_right(
+                state.rules, sender, Right.PROPOSE if code == sender.code else Right.SUPERVISE
+            )
+        elif code is not None and getattr(state.members.get(code), "role", None) is not Role.MAKER:
+            raise Rejection("Annex G", f"{quoted(code)} is no Market Maker: name one, or 'all'")
+        excusal = Excusal(code, by_operator, plain(command.reason[:MAX_TEXT_CHARS]).strip())
+        state.events.append(event := ExcusalChanged(excusal))
+        self.restore(event)
+        whose = "The makers'" if code is None else f"{code}'s"
+        news = (
+            f"is lifted: {excusal.reason}"
+            if excusal.reason
+            else "is no longer lifted on that ground"
+        )
+        for reader in (None,) if code is None else (code, OPERATOR.code):
+            state.notify(f"{whose} duty to quote {news}", reader)
+        self.review(state.members if code is None else [code], state.listings)
+        return Accepted(command.id)
+
+    def review(self, codes: Iterable[str], series: Iterable[str]) -> None:
+        state = self._state
+        makers = [member for code in codes if (member := state.members[code]).role is Role.MAKER]
+        for listing in (state.listings[each] for each in series):
+            for maker in makers:
+                self._review(maker, listing)
+        for duty in list(self.today.values()):  # of those that have ceased to be makers
+            if (
+                duty.state is not DutyState.STOPPED
+                and state.members[duty.member].role is not Role.MAKER
+            ):
+                self._set(duty, DutyState.STOPPED, NO_QUOTE, duty.has_quoted)
+
+    def restore(self, event: DutyChanged | ExcusalChanged) -> None:
+        if isinstance(event, DutyChanged):
+            self.today[event.duty.member, event.duty.series] = event.duty
+        elif (excusal := event.excusal).reason:
+            self.excusals[excusal.member, excusal.by_operator] = excusal
+        else:
+            self.excusals.pop((excusal.member, excusal.by_operator), None)
+
+    def _follow_quote(self, order: WorkingOrder) -> None:
+        if order.book is BookName.CASH and len(order.entries) == 2:
+            state = self._state
+            self._review(state.members[order.trader.member], state.listings[order.series], True)
+
+    def _review(self, maker: Member, listing: Listing, has_quoted: bool = False) -> None:
+        state, key = self._state, (maker.code, listing.security.series)
+        most, duty = duty_spread(state.rules, listing.security, state.day), self.today.get(key)
+        if most is None and duty is None:
+            return
+        if most is None or state.phase is not Phase.OPEN:
+            standing, reason = DutyState.STOPPED, "the market is not open" if most else "no duty"
+            if duty is None and not has_quoted:
+                return
+        elif reason := self._ground(maker, listing):
+            standing = DutyState.EXCUSED
+        else:
+            reason = self._flaw(self._holdings.quotes.get((BookName.CASH, *key)), most)
+            standing = DutyState.STOPPED if reason else DutyState.COUNTING
+        duty = duty or Duty(*key, state.now)
+        has_quoted |= duty.has_quoted
+        if (standing, reason, has_quoted) != (duty.state, duty.reason, duty.has_quoted):
+            self._set(duty, standing, reason, has_quoted)
+
+    def _set(self, duty: Duty, standing: DutyState, reason: str, has_quoted: bool) -> None:
+        now = self._state.now
+        totals = duty.done(now) // _MICROSECOND, duty.excused(now) // _MICROSECOND
+        event = DutyChanged(
+            Duty(duty.member, duty.series, now, standing, reason, *totals, has_quoted)
+        )
+        self._state.events.append(event)
+        self.restore(event)
+
+    def _ground(self, maker: Member, listing: Listing) -> str:
+        if listing.status is not Status.TRADING:
+            return f"it is {listing.status}"
+        if maker.is_issuers_agent:
+            return "the Issuer's Agent has no duty"
+        if self._state.day in maker.holidays:
+            return "a holiday at home"
+        if not self.excusals:
+            return ""
+        found = (
+            self.excusals.get(key)
+            for key in ((None, True), (maker.code, True), (maker.code, False))
+        )
+        return next((each.reason for each in found if each), "")
+
+    def _flaw(self, quote: WorkingOrder | None, most: Decimal) -> str:
+        if quote is None:
+            return NO_QUOTE
+        if quote.status is not ProposalStatus.LIVE:
+            return "suspended"
+        least = self._state.rules.duty.size
+        for side, entry in quote.entries.items():
+            if entry.shown < least:
+                return f"the {side.proposal_word} shows under {size_text(least)}"
+        spread = abs(quote.entries[Side.SELL].price - quote.entries[Side.BUY].price)
+        return "too wide" if spread > most else ""

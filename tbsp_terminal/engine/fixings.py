@@ -1,0 +1,101 @@
+"""The two fixings (Art. 31b). This approximates the central bank's method."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.state import State, Timer
+from tbsp_terminal.market.calendar import day_of
+from tbsp_terminal.market.duty import Fixing, next_fixing
+from tbsp_terminal.market.events import Fixed, FixingQuoted
+from tbsp_terminal.market.records import BookName, ProposalStatus, Side
+from tbsp_terminal.market.securities import Listing, Status
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.units import rounded
+from tbsp_terminal.market.valuation import quoted_yield, valuation
+
+
+class Fixings:
+    def __init__(self, state: State, holdings: Holdings) -> None:
+        self._state = state
+        self._holdings = holdings
+        self._latest: dict[tuple[str, int], Fixed] = {}  # by series and session
+        self._tightest: defaultdict[str, dict[str, FixingQuoted]] = defaultdict(dict)
+        self._session, self._starts, self._ends = self._await_next()
+        holdings.on_change.append(self._follow)
+        state.on_timer[Timer.FIXING] = self._turn
+
+    def snapshot(self) -> Iterator[Fixed | FixingQuoted]:
+        listed = self._state.listings
+        yield from (self._latest[key] for key in sorted(self._latest) if key[0] in listed)
+        yield from (
+            each for series in sorted(self._tightest) for each in self._tightest[series].values()
+        )
+
+    def restore(self, event: Fixed | FixingQuoted) -> None:
+        if isinstance(event, Fixed):
+            self._latest[event.fixing.series, event.fixing.session] = event
+        elif event.window_ends == self._ends:
+            self._tightest[event.series][event.member] = event
+
+    def _await_next(self) -> tuple[int, datetime, datetime]:
+        state = self._state
+        session, starts, ends = next_fixing(state.rules, state.now, day_of(state.now))
+        if starts > state.now:
+            state.set_timer(starts, Timer.FIXING)
+        state.set_timer(ends, Timer.FIXING)
+        return session, starts, ends
+
+    def _turn(self, _: str) -> None:
+        state = self._state
+        if state.now < self._ends:
+            for order in self._holdings.everyones():
+                self._follow(order)
+            return
+        fixed = [series for series, listing in list(state.listings.items()) if self._fix(listing)]
+        if fixed:
+            state.notify(f"Fixing {self._session} has set {counted(len(fixed), 'price')}")
+        self._tightest.clear()
+        self._session, self._starts, self._ends = self._await_next()
+
+    def _follow(self, order: WorkingOrder) -> None:
+        state = self._state
+        if state.now < self._starts or order.book is not BookName.CASH or len(order.entries) < 2:
+            return
+        bid, offer = order.entries[Side.BUY], order.entries[Side.SELL]
+        stands = order.status is ProposalStatus.LIVE and bid.left and offer.left
+        if stands and state.listings[order.series].security.fixing:
+            quote = FixingQuoted(
+                self._ends, order.series, order.trader.member, bid.price, offer.price
+            )
+            best = self._tightest[order.series].get(quote.member)
+            if best is None or _spread(quote) < _spread(best):
+                state.events.append(quote)
+                self.restore(quote)
+
+    def _fix(self, listing: Listing) -> bool:
+        state, security, settings = self._state, listing.security, self._state.rules.settings
+        quotes = sorted(self._tightest.get(security.series, {}).values(), key=_spread)
+        if len(quotes) < settings.fixing_makers or listing.status is not Status.TRADING:
+            return False
+        kept = quotes[: len(quotes) - len(quotes) * settings.fixing_dropped_percent // 100]
+        bid = rounded(sum((each.bid for each in kept), Decimal(0)) / len(kept))
+        offer = rounded(sum((each.offer for each in kept), Decimal(0)) / len(kept))
+        price = rounded((bid + offer) / 2)
+        yield_ = quoted_yield(valuation(security, state.settlement_date, state.rules), price)
+        fixing = Fixing(
+            security.series, state.now, self._session, bid, offer, price, yield_, len(kept)
+        )
+        state.events.append(event := Fixed(fixing))
+        self.restore(event)
+        state.set_listing(replace(listing, reference_price=price))
+        return True
+
+
+def _spread(quote: FixingQuoted) -> Decimal:
+    return abs(quote.offer - quote.bid)

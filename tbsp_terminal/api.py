@@ -12,30 +12,52 @@ from msgspec import Struct
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
 from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.client.quoting.pricing import read_anchor
+from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.commands import Apply, Command, Quote, Suspend
 from tbsp_terminal.market.errors import InputError, LoginError, Rejection
 from tbsp_terminal.market.events import Rejected
 from tbsp_terminal.market.records import Proposal, Side
 from tbsp_terminal.market.securities import Security
-from tbsp_terminal.market.units import read_price, read_size
+from tbsp_terminal.market.units import read_price, read_size, rounded
 from tbsp_terminal.market.views import Depth, OwnTrade, Welcome
 from tbsp_terminal.remote.connection import RemoteConnection
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.remote.profile import find_profile
 
-__all__ = ["InputError", "LinkDownError", "LoginError", "Market", "Receipt", "Rejection", "connect"]
+__all__ = [
+    "InputError",
+    "LinkDownError",
+    "LoginError",
+    "Market",
+    "Position",
+    "Receipt",
+    "Rejection",
+    "connect",
+]
 
 
 class Receipt(Struct, frozen=True):
     order_id: str  # of the Proposal, Application or request; empty for a suspension
     trades: tuple[OwnTrade, ...]  # that the order made at once
+    warnings: tuple[str, ...] = ()  # from the member's own limits
+
+
+class Position(Struct, frozen=True):
+    series: str
+    nominal: int
+    average_price: Decimal
+    realised: Decimal
+    unrealised: Decimal | None
+    bpv: Decimal | None
 
 
 class Market:
     """One trader's view of the market, kept up to date, and its way to deal."""
 
-    def __init__(self, client: Client, connection: RemoteConnection) -> None:
+    def __init__(self, client: Client, connection: RemoteConnection, trading: Trading) -> None:
+        self._trading = trading
         self.reconnections = 0  # after each, the gateway may have suspended the trader's Proposals
         self._client = client
         self._connection = connection
@@ -93,10 +115,55 @@ class Market:
     async def suspend_all(self) -> None:
         await self._send(Suspend())
 
+    def positions(self) -> list[Position]:
+        book = self._trading.positions
+        return [
+            Position(
+                s,
+                h.nominal,
+                rounded(h.average, 6),
+                rounded(h.realised),
+                book.unrealised(s),
+                book.bpv(s, h.nominal),
+            )
+            for s, h in book.holdings.items()
+        ]
+
+    def follow(
+        self,
+        security: str,
+        anchor: str = "mean",
+        *,
+        ticks: int | None = None,
+        size: int | str | None = None,
+    ) -> None:
+        """Start the quoting tool in a security, round that anchor."""
+        series, edits = self._picture.listing(security).security.series, self._trading.edits
+        edits.set_anchor(
+            series,
+            read_anchor(anchor, self._picture, series),
+            ticks,
+            None if size is None else _size(size),
+        )
+        edits.start([series])
+
+    def follow_benchmarks(self) -> None:
+        self._trading.edits.start_benchmarks()
+
+    @property
+    def following(self) -> frozenset[str]:
+        """What the quoting tool keeps quoted. Once it has stopped, `stopped_because` says why."""
+        return frozenset(self._trading.tool.following)
+
+    @property
+    def stopped_because(self) -> str:
+        return self._trading.tool.stopped_because
+
     def _hear(self, updates: Sequence[Update]) -> None:
         self.reconnections += any(type(update) is Welcome for update in updates)
 
     async def _send(self, command: Command) -> Receipt:
+        warnings = self._trading.limits.check(command) if self.is_live else []
         answered = self._client.send(command)
         await self._client.until(lambda: answered.done() or self._connection.refusal)
         if not answered.done() and (refusal := self._connection.refusal):
@@ -104,7 +171,7 @@ class Market:
         if isinstance(answer := answered.result(), Rejected):
             raise Rejection(answer.rule, answer.reason)
         made = (each for each in self.trades() if each.party.command_id == answer.command_id)
-        return Receipt(answer.order_id, tuple(made))
+        return Receipt(answer.order_id, tuple(made), tuple(warnings))
 
 
 @asynccontextmanager
@@ -118,8 +185,12 @@ async def connect(
         raise LoginError(
             LoginError.WRONG, f"the keyring has no password for {found.login}: give one"
         )
-    async with Client(connection := RemoteConnection(found, password)) as client:
-        yield Market(client, connection)
+    own, connection = (
+        Folders.of_user().data / "members" / found.member_identity,
+        RemoteConnection(found, password),
+    )
+    async with Client(connection) as client, Trading(client, own, found.trader.name) as trading:
+        yield Market(client, connection, trading)
 
 
 def _price(price: Decimal | str) -> Decimal:

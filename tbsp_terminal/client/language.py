@@ -91,6 +91,12 @@ def _exclude(words: Words) -> Command:
     )
 
 
+def _excuse(words: Words) -> Command:
+    member = None if words.skip("all") else words.take("the maker, or 'all',").upper()
+    reason = words.rest() or words.take("the reason, or 'over',")
+    return commands.Excuse(member, "" if reason.lower() == "over" else reason)
+
+
 def _target(words: Words) -> str | None:
     return None if words.skip("all") else words.take("the security, the Proposal or 'all'")
 
@@ -174,6 +180,12 @@ VERBS = {
         "the bonds for your GC trade",
         (Right.NEGOTIATE_REPO,),
         _allocate,
+    ),
+    "excuse": Verb(
+        "excuse ALFA|all REASON|over",
+        "lift the duty to quote; a maker can name only itself",
+        (Right.PROPOSE, Right.SUPERVISE),
+        _excuse,
     ),
     "change": Verb(
         "change ID 15m @ 93.15 [show 5m]",

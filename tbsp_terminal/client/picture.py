@@ -11,8 +11,9 @@ from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
-from tbsp_terminal.market.records import GC, BookName, Proposal, ProposalStatus, Side
+from tbsp_terminal.market.records import GC, BookName, Kind, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, find
 from tbsp_terminal.market.valuation import Valuation, quoted_yield, valuation
@@ -55,7 +56,11 @@ class Picture:
         self._depths: dict[tuple[str, BookName], Depth] = {}
         self._statistics: dict[tuple[str, BookName], Statistics] = {}
         self.open_repos: dict[str, OwnTrade] = {}  # own, of any day, by id
-        self.watches_means = False  # for Mid-Price; it costs time with every price
+        self.watches_means = False  # and keeps the day for charts; both cost time with every price
+        self.duties: dict[tuple[str, str], Duty] = {}  # by member and series
+        self.excusals: dict[tuple[str | None, bool], Excusal] = {}
+        self.fixings: dict[tuple[str, int], Fixing] = {}  # the latest, by series and session
+        self.day_prices: dict[str, dict[datetime, Decimal]] = {}  # by minute
         self._means: dict[str, tuple[Decimal | None, datetime]] = {}
         self._repo_rates: dict[str, RepoRates] = {}
         self._repo_prices: dict[str, events.RepoPriced] = {}
@@ -94,6 +99,10 @@ class Picture:
             self.rules, self.listings[series].security, depth, since, self.now
         )
         return mid_price.mean_price(self.rules, depth), obstacle
+
+    def last_fixing(self, series: str) -> Fixing | None:
+        found = filter(None, (self.fixings.get((series, session)) for session in (1, 2)))
+        return max(found, key=lambda each: each.at, default=None)
 
     def repo_rates(self, series: str) -> RepoRates:
         return self._repo_rates.get(series) or RepoRates(series)
@@ -175,6 +184,22 @@ class Picture:
                 self._file(update)
             case Statistics(series):
                 self._statistics[series, update.book] = update
+                if self.watches_means and update.book is BookName.CASH:
+                    priced = (
+                        each for each in update.prints[::-1] if each.kind is not Kind.NEGOTIATED
+                    )
+                    minutes = {
+                        each.at.replace(second=0, microsecond=0): each.price for each in priced
+                    }
+                    self.day_prices.setdefault(series, {}).update(minutes)
+            case views.DayPrices(series, points):
+                self.day_prices[series] = dict(points)
+            case Duty(member=code, series=series):
+                self.duties[code, series] = update
+            case Excusal(member=whose, by_operator=by_operator):
+                self.excusals[whose, by_operator] = update
+            case Fixing(series=series, session=session):
+                self.fixings[series, session] = update
             case OwnTrade():
                 self._add_trade(update)
             case RepoRates(series):
@@ -198,6 +223,8 @@ class Picture:
             case events.DayStarted(day, settlement_date):
                 self.day, self.settlement_date = day, settlement_date
                 self.replace_trades(())
+                self.duties.clear()
+                self.day_prices.clear()
             case Participant(code):
                 self.participants[code] = update
             case views.OwnMember(member):
@@ -265,3 +292,5 @@ class Picture:
             index.clear()
         for known in (self.break_reports, self.open_repos, self._repo_rates, self._repo_prices):
             known.clear()
+        self.excusals.clear()
+        self.fixings.clear()

@@ -47,6 +47,8 @@ def spell(command: Command) -> str:
             line = f"allocate {trade}" + "".join(
                 f" {c.security} {size_text(c.size)}" for c in collateral
             )
+        case commands.Excuse(member, reason):
+            line = f"excuse {member or 'all'} {reason or 'over'}"
         case commands.Exclude(members):
             line = f"exclude {' '.join(members) or 'none'}"
         case _:

@@ -64,6 +64,11 @@ class Profile(Document, kw_only=True):
         gateway = self.certificate.strip() or self.addresses[0].host
         return f"{self.login}-{sha256(f'{self.comp_id} {gateway}'.encode()).hexdigest()[:12]}"
 
+    @property
+    def member_identity(self) -> str:
+        """The same for every trader of the member."""
+        return f"{self.trader.member}-{self.identity.rpartition('-')[2]}"
+
     def ssl_context(self) -> ssl.SSLContext | None:
         return ssl.create_default_context(cadata=self.certificate or None) if self.tls else None
 

@@ -1,0 +1,80 @@
+"""How a maker stands under Annex G, from the venue's clocks."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+
+from msgspec import Struct
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.files.export import write_csv
+from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, duty_spread
+from tbsp_terminal.market.rules import Phase
+
+WARNING = timedelta(minutes=20)  # of slack
+
+
+class Standing(Struct, frozen=True):
+    duty: Duty
+    done: timedelta
+    needed: timedelta
+    slack: timedelta
+
+    @property
+    def is_met(self) -> bool:
+        return self.done >= self.needed
+
+    @property
+    def is_in_order(self) -> bool:
+        return self.is_met or self.duty.state is not DutyState.STOPPED
+
+    @property
+    def is_at_risk(self) -> bool:
+        """It can still just be reached."""
+        return not self.is_in_order and timedelta(0) <= self.slack <= WARNING
+
+    def __str__(self) -> str:
+        if self.is_met:
+            return "met"
+        if self.duty.state is DutyState.EXCUSED:
+            return f"excused: {self.duty.reason}"
+        if self.slack < timedelta(0):
+            return "out of reach"
+        if self.is_at_risk:
+            return f"{self.slack.seconds // 60} min to spare: {self.duty.reason}"
+        return self.duty.reason or "counting"
+
+
+def standing(picture: Picture, member: str, series: str) -> Standing | None:
+    rules, day, now = picture.rules, picture.day, picture.now
+    if duty_spread(rules, picture.listings[series].security, day) is None:
+        return None
+    reason = NO_QUOTE if picture.phase is Phase.OPEN else "the market is not open"
+    duty = picture.duties.get((member, series)) or Duty(member, series, now, reason=reason)
+    return Standing(duty, duty.done(now), duty.needed(rules, day, now), duty.slack(rules, day, now))
+
+
+def standings(picture: Picture, member: str) -> Iterator[Standing]:
+    return filter(None, (standing(picture, member, series) for series in picture.listings))
+
+
+def export_duty(path: Path, picture: Picture, members: list[str]) -> None:
+    header = "date as_of member series seconds_done seconds_needed seconds_excused met state"
+    rows = (
+        (
+            picture.day.isoformat(),
+            clock_text(picture.now),
+            member,
+            each.duty.series,
+            *(
+                t // timedelta(seconds=1)
+                for t in (each.done, each.needed, each.duty.excused(picture.now))
+            ),
+            "yes" if each.is_met else "no",
+            str(each),
+        )
+        for member in members
+        for each in standings(picture, member)
+    )
+    write_csv(path, header.split(), rows)

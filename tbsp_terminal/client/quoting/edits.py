@@ -1,0 +1,131 @@
+"""The trader's changes to a quote sheet."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.client.quoting import pricing
+from tbsp_terminal.client.quoting.sheet import Anchor, Follows, SheetLine
+from tbsp_terminal.client.quoting.tool import QuotingTool
+from tbsp_terminal.market.duty import duty_spread
+from tbsp_terminal.market.errors import InputError
+
+
+class Edits:
+    def __init__(self, tool: QuotingTool, picture: Picture) -> None:
+        self._tool = tool
+        self._picture = picture
+
+    def benchmarks(self) -> list[str]:
+        picture = self._picture
+        securities = (listing.security for listing in picture.listings.values())
+        return [each.series for each in securities if duty_spread(picture.rules, each, picture.day)]
+
+    def line(self, series: str) -> SheetLine:
+        """The sheet's line, made to agree with a quote that was changed another way."""
+        picture, line = self._picture, self._tool.sheet.lines.get(series)
+        quote, is_busy = (
+            picture.quote_in(series),
+            series in self._tool.outbox.in_flight | set(self._tool.outbox.due),
+        )
+        if line is not None and (series in self._tool.following or is_busy):
+            return line
+        if quote is None or quote.bid is None or quote.offer is None:
+            return line or pricing.new_line(picture, series)
+        sizes = (leg.left + leg.filled for leg in (quote.bid, quote.offer))
+        line = line or replace(
+            pricing.new_line(picture, series),
+            anchor=Anchor(Follows.PRICE, quote.bid.price),
+            centre=quote.bid.price,
+        )
+        return self._at(series, line, quote.bid.price, quote.offer.price, *sizes)
+
+    def shift(self, group: Iterable[str], bid_ticks: int, offer_ticks: int) -> int:
+        """Gives how many have moved. One that would meet its own other side stays as it is."""
+        lines = {series: self.line(series) for series in group}
+        moved = {
+            series: replace(
+                line,
+                bid_ticks=line.bid_ticks + bid_ticks,
+                offer_ticks=line.offer_ticks + offer_ticks,
+            )
+            for series, line in lines.items()
+            if line.bid_ticks + bid_ticks < line.offer_ticks + offer_ticks
+        }
+        self._tool.set_lines(moved)
+        return len(moved)
+
+    def set_terms(
+        self, series: str, bid: Decimal, offer: Decimal, bid_size: int, offer_size: int
+    ) -> None:
+        """The line keeps its anchor, and takes these distances from it."""
+        self._tool.set_lines(
+            {series: self._at(series, self.line(series), bid, offer, bid_size, offer_size)}
+        )
+
+    def set_anchor(
+        self, series: str, anchor: Anchor, ticks: int | None = None, size: int | None = None
+    ) -> None:
+        """The quote is centred on it, `ticks` wide or as wide as before."""
+        line = self.line(series)
+        width = line.offer_ticks - line.bid_ticks if ticks is None else ticks
+        if not 0 < width <= 10_000:
+            raise InputError("the spread must be from 1 to 10,000 ticks")
+        centre = pricing.centre(self._picture, series, anchor)
+        sizes = size or line.bid_size, size or line.offer_size
+        centred = SheetLine(
+            anchor, -(width // 2), width - width // 2, *sizes, centre or line.centre
+        )
+        self._tool.set_lines({series: centred})
+
+    def start(self, group: Iterable[str]) -> None:
+        lines = {series: self.line(series) for series in group}
+        self._tool.sheet.lines |= lines
+        self._tool.start(lines)
+        self._tool.save()
+
+    def start_benchmarks(self) -> int:
+        """A line that is too wide or too small for Annex G is made to comply."""
+        picture, rules = self._picture, self._picture.rules
+        lines = {}
+        for series in self.benchmarks():
+            line, fresh = self.line(series), pricing.new_line(picture, series)
+            most = duty_spread(rules, picture.listings[series].security, picture.day) or 0
+            if (line.offer_ticks - line.bid_ticks) * rules.settings.price_step > most:
+                line = fresh
+            least = rules.duty.size
+            lines[series] = replace(
+                line, bid_size=max(line.bid_size, least), offer_size=max(line.offer_size, least)
+            )
+        self._tool.sheet.lines |= lines
+        self._tool.start(lines)
+        self._tool.save()
+        return len(lines)
+
+    def _at(
+        self,
+        series: str,
+        line: SheetLine,
+        bid: Decimal,
+        offer: Decimal,
+        bid_size: int,
+        offer_size: int,
+    ) -> SheetLine:
+        line = replace(
+            line,
+            bid_size=bid_size,
+            offer_size=offer_size,
+            centre=bid if line.centre is None else line.centre,
+        )
+        step = pricing.tick(self._picture, series)
+        for _ in range(2):  # the lean is capped by the width, which the first round sets
+            was = self._tool.prices(series, line)
+            assert was is not None
+            ticks = (
+                line.bid_ticks + int((bid - was[0]) / step),
+                line.offer_ticks + int((offer - was[1]) / step),
+            )
+            line = replace(line, bid_ticks=ticks[0], offer_ticks=ticks[1])
+        return line

@@ -1,0 +1,113 @@
+"""From a line of the sheet to a bid and an offer."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+
+from tbsp_terminal.client.marks import mark, others_best, others_mean
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.client.quoting.sheet import Anchor, Follows, SheetLine
+from tbsp_terminal.market.duty import duty_spread
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.units import read_price, rounded
+from tbsp_terminal.market.valuation import Valuation
+
+_USUAL_TICKS = 10  # a side, where no maximum spread is set
+_MAX_YIELD = 50
+
+
+def new_line(picture: Picture, series: str) -> SheetLine:
+    """Round the others' mean, at half the widest spread that counts."""
+    rules, security = picture.rules, picture.listings[series].security
+    most = duty_spread(rules, security, picture.day)
+    ticks = _USUAL_TICKS if most is None else max(int(most / rules.settings.price_step) // 4, 1)
+    size = rules.duty.size if most else rules.sizes[security.currency].step * 4
+    return SheetLine(Anchor(), -ticks, ticks, size, size, mark(picture, series))
+
+
+def read_anchor(text: str, picture: Picture, series: str) -> Anchor:
+    words = text.split()
+    match [word.lower() for word in words]:
+        case ["mean"]:
+            return Anchor()
+        case ["price", level]:
+            return _checked(Follows.PRICE, read_price(level), "", picture, series)
+        case ["yield", level]:
+            return _checked(Follows.YIELD, read_price(level, "yield"), "", picture, series)
+        case [other, level] if re.match("[-+]", level):
+            code = picture.listing(other).security.series
+            return _checked(Follows.SPREAD, read_price(level, "spread"), code, picture, series)
+    raise InputError(
+        f"{quoted(text)} is not an anchor: write mean, price 93.2, yield 6.1 or DS1033 +12"
+    )
+
+
+def _checked(follows: Follows, level: Decimal, other: str, picture: Picture, series: str) -> Anchor:
+    for code in filter(None, (series, other)) if follows is not Follows.PRICE else ():
+        if (value := picture.valuation(code)) is None or not value.has_yield:
+            raise InputError(f"{code} has no yield: follow the mean or a price")
+    if abs(level) >= (_MAX_YIELD if follows is Follows.YIELD else 1000):
+        raise InputError(f"{level} is out of range for a {follows}")
+    return Anchor(follows, level, other)
+
+
+def centre(picture: Picture, series: str, anchor: Anchor) -> Decimal | None:
+    """Where the anchor stands now, or None if the market does not show that."""
+    if anchor.follows is Follows.MEAN:
+        return others_mean(picture, series)
+    if anchor.follows is Follows.PRICE:
+        return anchor.level
+    yield_: Decimal | None = anchor.level
+    if anchor.follows is Follows.SPREAD:
+        mean = others_mean(picture, anchor.other) if anchor.other in picture.listings else None
+        yield_ = None if mean is None else picture.yield_at(anchor.other, mean)
+        yield_ = None if yield_ is None else yield_ + anchor.level / 100
+    return None if yield_ is None else price_at(picture, series, yield_)
+
+
+def price_at(picture: Picture, series: str, yield_: Decimal) -> Decimal | None:
+    value = picture.valuation(series)
+    return (
+        _price_at(value, yield_) if value and value.has_yield and abs(yield_) < _MAX_YIELD else None
+    )
+
+
+@lru_cache(maxsize=4096)
+def _price_at(value: Valuation, yield_: Decimal) -> Decimal:
+    return rounded(value.price_at(yield_), 4)
+
+
+def tick(picture: Picture, series: str) -> Decimal:
+    """Signed, so that adding it makes the bond dearer."""
+    step = picture.rules.settings.price_step
+    return -step if picture.listings[series].security.is_bill else step
+
+
+def prices(
+    picture: Picture, series: str, line: SheetLine, lean: int = 0
+) -> tuple[Decimal, Decimal] | None:
+    """Before any regard for the others' prices."""
+    if line.centre is None:
+        return None
+    step = tick(picture, series)
+    middle = rounded(line.centre / step, 0) + lean
+    return (middle + line.bid_ticks) * step + 0, (middle + line.offer_ticks) * step + 0
+
+
+def clear_of_others(
+    picture: Picture, series: str, bid: Decimal, offer: Decimal
+) -> tuple[Decimal, Decimal]:
+    """Moved as a whole, so that it meets no other member's price and keeps its spread."""
+    step = tick(picture, series)
+    best_bid, best_offer = (others_best(picture, series, side) for side in Side)
+    if best_offer and (past := (bid - best_offer[0]) / step + 1) > 0:
+        bid, offer = bid - past * step, offer - past * step
+    if best_bid and (past := (best_bid[0] - offer) / step + 1) > 0:
+        bid, offer = bid + past * step, offer + past * step
+        if (
+            best_offer and (bid - best_offer[0]) / step >= 0
+        ):  # a book that is crossed before the open
+            bid = best_offer[0] - step
+    return bid.quantize(step), offer.quantize(step)

@@ -1,0 +1,1 @@
+"""A member's positions, and its own checks of its orders."""

@@ -1,0 +1,197 @@
+"""Positions at average cost, from an opening position and the trades since."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from pathlib import Path
+
+from msgspec import Struct
+
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.marks import mark
+from tbsp_terminal.files.documents import Document
+from tbsp_terminal.files.stored import Stored
+from tbsp_terminal.market.calendar import ONE_DAY
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.events import DayStarted
+from tbsp_terminal.market.records import Contract, Side
+from tbsp_terminal.market.units import MILLION, rounded
+from tbsp_terminal.market.valuation import Valuation
+from tbsp_terminal.market.views import OwnTrade
+
+_RETRY_S = 5
+
+
+class Holding(Struct, frozen=True):
+    nominal: int = 0  # below zero when short
+    average: Decimal = Decimal(0)  # clean money for 100 of face value, index ratio included
+    realised: Decimal = Decimal(0)
+
+    def after(self, nominal: int, value: Decimal) -> "Holding":
+        """Buying `nominal`, or selling if it is below zero, at `value` for 100."""
+        held, total = self.nominal, self.nominal + nominal
+        if held * nominal >= 0:
+            average = (self.average * held + value * nominal) / total if total else Decimal(0)
+            return Holding(total, average, self.realised)
+        closed = held if abs(nominal) >= abs(held) else -nominal
+        realised = self.realised + (value - self.average) * closed / 100
+        return Holding(
+            total, self.average if total * held > 0 else value if total else Decimal(0), realised
+        )
+
+
+class Opening(Document):
+    day: date | None = None  # the holdings are those before this day's trades
+    holdings: dict[str, Holding] = {}
+
+
+def clean_value(contract: Contract, face: int) -> Decimal:
+    """What was paid for 100 of face value, less interest. It serves bills and indexed bonds too."""
+    return contract.amount * 100 / contract.nominal - contract.accrued * 100 / face
+
+
+@lru_cache(maxsize=4096)
+def value_at(valuation: Valuation, price: Decimal) -> Decimal:
+    """The same, for a quoted price."""
+    accrued = valuation.accrued * 100 / valuation.security.face
+    return valuation.amount(price, 100 * MILLION) / MILLION - accrued
+
+
+@lru_cache(maxsize=4096)
+def _bpv_a_million(valuation: Valuation, price: Decimal) -> Decimal | None:
+    return valuation.basis_point_value(price, MILLION)
+
+
+class Positions:
+    """A repo changes no position, and a cancelled trade drops out."""
+
+    def __init__(self, client: Client, path: Path) -> None:
+        self.stored = Stored(path, Opening)
+        self.unsettled: list[OwnTrade] = []  # of earlier days
+        self._client = client
+        self._picture = client.picture
+        self._holdings: dict[str, Holding] = {}
+        self._counted: dict[str, OwnTrade] = {}
+        self._rolled_to: date | None = None
+        self._rolling: asyncio.Task[None] | None = None
+        client.listeners.append(self._hear)
+        self._start_day()
+
+    @property
+    def is_complete(self) -> bool:
+        """False until the trades of the days since the opening position have come."""
+        return self.stored.value.day in (None, self._picture.day) and not self.stored.problem
+
+    @property
+    def holdings(self) -> dict[str, Holding]:
+        if len(self._counted) != len(self._picture.trades):
+            self._recount()
+        return self._holdings
+
+    def nominal(self, series: str) -> int:
+        return self.holdings[series].nominal if series in self.holdings else 0
+
+    def unrealised(self, series: str) -> Decimal | None:
+        picture, held = self._picture, self.holdings.get(series, Holding())
+        valuation = picture.valuation(series) if series in picture.listings else None
+        if valuation is None or (price := mark(picture, series)) is None:
+            return None
+        return rounded((value_at(valuation, price) - held.average) * held.nominal / 100)
+
+    def bpv(self, series: str, nominal: int) -> Decimal | None:
+        """None for a floating or indexed bond, whose flows are not known."""
+        picture = self._picture
+        valuation = picture.valuation(series) if series in picture.listings else None
+        if valuation is None or (price := mark(picture, series)) is None:
+            return None
+        each = _bpv_a_million(valuation, price)
+        return None if each is None else each * nominal / MILLION
+
+    def total_bpv(self, currency: str) -> Decimal:
+        listings = self._picture.listings
+        held = ((s, h.nominal) for s, h in self.holdings.items() if h.nominal and s in listings)
+        values = (self.bpv(s, n) for s, n in held if listings[s].security.currency == currency)
+        return sum(filter(None, values), Decimal(0))
+
+    def set_opening(self, series: str, nominal: int, price: Decimal) -> None:
+        """At a quoted price, so a yield for a bill."""
+        if not self.is_complete:
+            raise InputError(self.stored.problem or "earlier days' trades are still coming: wait")
+        if (valuation := self._picture.valuation(series)) is None:
+            raise InputError(f"{series} cannot be valued, so it takes no opening position")
+        opening = self.stored.value
+        opening.day, opening.holdings[series] = (
+            self._picture.day,
+            Holding(nominal, value_at(valuation, price)),
+        )
+        opening.holdings = {key: each for key, each in opening.holdings.items() if each.nominal}
+        self.stored.save()
+        self._recount()
+
+    def close(self) -> None:
+        self._client.listeners.remove(self._hear)
+        if self._rolling is not None:
+            self._rolling.cancel()
+
+    def _hear(self, updates: Sequence[Update]) -> None:
+        trades = [
+            each
+            for each in updates
+            if type(each) is OwnTrade and each.contract.id in self._picture.trades
+        ]
+        if any(type(update) is DayStarted for update in updates):
+            self._start_day()
+        elif any(trade.contract.id in self._counted for trade in trades):
+            self._recount()
+        else:
+            self._counted |= {trade.contract.id: trade for trade in trades}
+            self._add(self._holdings, trades)
+
+    def _start_day(self) -> None:
+        self._recount()
+        if self._picture.member.code and self._rolled_to != self._picture.day:
+            if self._rolling is not None:
+                self._rolling.cancel()
+            self._rolled_to = self._picture.day
+            self._rolling = asyncio.create_task(self._roll_to(self._picture.day))
+
+    def _recount(self) -> None:
+        self._holdings, self._counted = dict(self.stored.value.holdings), dict(self._picture.trades)
+        self._add(self._holdings, self._counted.values())
+
+    def _add(self, holdings: dict[str, Holding], trades: Iterable[OwnTrade]) -> None:
+        for trade in trades:
+            contract, listing = trade.contract, self._picture.listings.get(trade.contract.series)
+            if contract.repo is None and contract.stands and listing is not None:
+                nominal = contract.nominal if trade.side is Side.BUY else -contract.nominal
+                value = clean_value(contract, listing.security.face)
+                holdings[contract.series] = holdings.get(contract.series, Holding()).after(
+                    nominal, value
+                )
+
+    async def _roll_to(self, today: date) -> None:
+        """Yesterday's close is today's opening position. Realised profit starts from zero."""
+        opening, rules = self.stored.value, self._picture.rules
+        since = min(opening.day or today, today)
+        first = min(since, rules.calendar.shift(today, -rules.settlement_days))
+        while True:
+            try:
+                trades = await self._client.trades(first, today - ONE_DAY)
+                break
+            except (LinkDownError, Failure):
+                await asyncio.sleep(_RETRY_S)
+        self.unsettled = [
+            t for t in trades if t.contract.repo is None and t.contract.settlement_date >= today
+        ]
+        self._add(opening.holdings, (each for each in trades if each.contract.day >= since))
+        held = (
+            (s, h) for s, h in opening.holdings.items() if h.nominal and s in self._picture.listings
+        )
+        opening.day, opening.holdings = today, {s: Holding(h.nominal, h.average) for s, h in held}
+        with suppress(InputError, OSError):  # the same days are rolled again next time
+            self.stored.save()
+        self._recount()

@@ -1,0 +1,44 @@
+"""Cash and bonds due by settlement date, with both legs of each repo."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.units import rounded
+from tbsp_terminal.market.views import OwnTrade
+
+
+class Due(Struct):
+    """What settles on one day in one security. Above zero, it comes to the member."""
+
+    day: date
+    currency: str
+    series: str
+    bonds: int = 0
+    cash: Decimal = Decimal(0)
+    is_estimate: bool = False
+
+
+def settlements(trades: Iterable[OwnTrade], today: date) -> list[Due]:
+    due: dict[tuple[date, str, str], Due] = {}
+    for trade in (each for each in trades if each.contract.stands):
+        contract, sign = trade.contract, 1 if trade.side is Side.BUY else -1
+        repo = contract.repo
+        parts = [(a.series, a.nominal, a.amount) for a in repo.allocation] if repo else []
+        parts = parts or [(contract.series, contract.nominal, contract.amount)]
+        legs = [(contract.settlement_date, sign, contract.amount)]
+        legs += [(repo.closing_date, -sign, repo.closing_amount)] if repo else []
+        for day, direction, amount in (leg for leg in legs if leg[0] >= today):
+            left = amount
+            for place, (series, nominal, share) in enumerate(parts, 1):
+                cash = left if place == len(parts) else rounded(amount * share / contract.amount)
+                left -= cash
+                key = day, contract.currency, series
+                line = due.setdefault(key, Due(*key))
+                line.bonds += direction * nominal
+                line.cash -= direction * cash
+                line.is_estimate |= contract.awaits_allocation
+    return [due[key] for key in sorted(due)]

@@ -1,0 +1,22 @@
+"""A document that the program keeps for its user, and never overwrites if it cannot read it."""
+
+from pathlib import Path
+from typing import Generic
+
+from tbsp_terminal.files.documents import D, read_document, write_document
+from tbsp_terminal.market.errors import InputError
+
+
+class Stored(Generic[D]):
+    def __init__(self, path: Path, kind: type[D]) -> None:
+        self.path = path
+        self.value, self.problem = kind(), ""
+        try:
+            self.value = read_document(path, kind) if path.exists() else self.value
+        except InputError as error:
+            self.problem = f"{error}. Mend or remove the file, and start again"
+
+    def save(self) -> None:
+        if self.problem:
+            raise InputError(self.problem)
+        write_document(self.path, self.value)

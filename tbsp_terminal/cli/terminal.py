@@ -12,6 +12,7 @@ from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.client.ledger import Ledger
+from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.demo.drill import Drill
 from tbsp_terminal.demo.market import demo_market
 from tbsp_terminal.demo.members import user_login
@@ -47,12 +48,21 @@ async def demo_services(
         drill = Drill(venue, login, folders.exports)
         client = Client(drill)
         credit = Credit(client, folders.data / "credit" / f"demo-{login.trader.member}.json")
-        async with Books(client, Ledger(None)) as books, client:  # the journal is on this disk
+        own = folders.data / "members" / "demo"
+        for stale in own.glob("*/positions.json") if reset else ():
+            stale.unlink()
+        async with (
+            Books(client, Ledger(None)) as books,  # the journal is on this disk
+            client,
+            Trading(client, own / login.trader.member, login.trader.name) as trading,
+        ):
             annex_n = AnnexN(
                 client, books, login.trader, drill.telephone, drill.email, folders.exports
             )
             yield (
-                Services(client, books, annex_n, credit, Preferences(folders), simulation, drill),
+                Services(
+                    client, books, annex_n, credit, trading, Preferences(folders), simulation, drill
+                ),
                 simulation,
             )
 
@@ -65,13 +75,23 @@ async def remote_services(folders: Folders, profile: Profile) -> AsyncIterator[S
 
     connection = RemoteConnection(profile)
     client, path = Client(connection), folders.data / "ledgers" / f"{profile.identity}.db"
-    at_gateway = profile.identity.removeprefix(profile.login)  # a member's traders share limits
-    credit = Credit(client, folders.data / "credit" / f"{profile.trader.member}{at_gateway}.json")
-    async with _books(client, path) as books, client:
+    credit = Credit(client, folders.data / "credit" / f"{profile.member_identity}.json")
+    own = folders.data / "members" / profile.member_identity
+    async with (
+        _books(client, path) as books,
+        client,
+        Trading(client, own, profile.trader.name) as trading,
+    ):
         contacts = profile.telephone, profile.email
         annex_n = AnnexN(client, books, profile.trader, *contacts, folders.exports)
         yield Services(
-            client, books, annex_n, credit, Preferences(folders), account=Account(connection)
+            client,
+            books,
+            annex_n,
+            credit,
+            trading,
+            Preferences(folders),
+            account=Account(connection),
         )
 
 

@@ -20,11 +20,13 @@ class Action(Struct, frozen=True):
     right: tuple[Right, ...] = ()  # the role needs any one of these
     needs: str = ""  # one of the services that a terminal may lack
     sends: bool = False  # at once, so a held or doubled key must count once
+    repeats: bool = False  # it may be tapped again and again, but not held
     anywhere: bool = False  # also while text is being typed
 
 
 _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
 _ANNEX = ("annex",)
+_DESK, _POSITIONS, _CURVE, _BOND = ("quoting",), ("positions",), ("curve",), ("bond",)
 _REPO, _CREDIT = ("repo",), ("credit",)
 _APPLY, _PROPOSE = (Right.APPLY, Right.APPLY_INSTITUTIONAL), (Right.PROPOSE,)
 _INSTITUTIONAL, _DEAL_REPO = (Right.APPLY_INSTITUTIONAL,), (Right.REPO,)
@@ -65,6 +67,38 @@ ACTIONS = (
            (), "suspend all", 0, HOLDING, sends=True, anywhere=True),
     Action("command", (":",), "Type a command", "Dealing", (), "command", 2, ANSWERING),
 
+    Action("move_up", ("]",), "Move up a tick", "Dealing", _DESK, "up", 1, _PROPOSE, repeats=True),
+    Action("move_down", ("[",), "Move down a tick", "Dealing",
+           _DESK, "down", 1, _PROPOSE, repeats=True),
+    Action("widen", ("w",), "Widen by a tick a side", "Dealing",
+           _DESK, "wider", 2, _PROPOSE, repeats=True),
+    Action("narrow", ("c",), "Narrow by a tick a side", "Dealing",
+           _DESK, "closer", 2, _PROPOSE, repeats=True),
+    Action("bid_up", ("b",), "Skew: bid up", "Dealing", _DESK, right=_PROPOSE, repeats=True),
+    Action("bid_down", ("B",), "Skew: bid down", "Dealing", _DESK, right=_PROPOSE, repeats=True),
+    Action("offer_down", ("o",), "Skew: offer down", "Dealing",
+           _DESK, right=_PROPOSE, repeats=True),
+    Action("offer_up", ("O",), "Skew: offer up", "Dealing", _DESK, right=_PROPOSE, repeats=True),
+    Action("edit_line", ("e",), "Edit in place, in price or yield", "Dealing",
+           _DESK, "edit", 1, _PROPOSE),
+    Action("anchor", ("a",), "Set the anchor, width and size", "Dealing",
+           _DESK, "anchor", 5, _PROPOSE),
+    Action("benchmarks", ("S",), "Start quoting every benchmark", "Dealing",
+           _DESK, "start all", 4, _PROPOSE),
+    Action("tool", ("T",), "Start the quoting tool, or stop it", "Dealing",
+           _DESK, "tool", 4, _PROPOSE),
+    Action("suspend_group", ("x",), "Suspend these quotes", "Dealing",
+           _DESK, "suspend", 5, _PROPOSE, sends=True),
+    Action("resume_group", ("r",), "Resume these quotes", "Dealing",
+           _DESK, "resume", 5, _PROPOSE, sends=True),
+    Action("remove_line", ("delete",), "Take the bond off the sheet", "Dealing",
+           _DESK, right=_PROPOSE, sends=True),
+    Action("add_line", ("A",), "Add a bond to the sheet", "Tables", _DESK, right=_PROPOSE),
+    Action("mark", (" ",), "Mark the bond for the keys", "Tables", _DESK, "mark", 6, _PROPOSE),
+    Action("scope", ("s",), "Move one bond, its bucket or all; or unmark", "Tables",
+           _DESK, "scope", 3, _PROPOSE),
+    Action("export_duty", ("E",), "Export today's Annex G record", "Tables", _DESK, right=_PROPOSE),
+
     Action("show_best", ("1",), "Best Page", "Pages"),
     Action("show_quotes", ("2",), "Quotes: my Proposals", "Pages", right=HOLDING),
     Action("show_blotter", ("3",), "Blotter: my trades", "Pages"),
@@ -72,6 +106,11 @@ ACTIONS = (
     Action("show_notices", ("5",), "Notices, and every message", "Pages"),
     Action("show_annex", ("6",), "Annex N: where you stand when the link fails", "Annex N"),
     Action("show_repo", ("7",), "Repo rates", "Pages"),
+    Action("show_quoting", ("8",), "Desk: all my quotes, and my duty", "Pages", right=_PROPOSE),
+    Action("show_positions", ("9",), "Positions, risk and limits", "Pages", right=ANSWERING),
+    Action("show_curve", ("0",), "Yield curve and fixing", "Pages"),
+    Action("bond", ("v",), "The selected bond: flows, chart, calculator, alerts", "Pages",
+           _BEST + _QUOTES + _BLOTTER + _REPO + _DESK + _POSITIONS + _CURVE, "bond", 6),
     Action("show_credit", ("C",), "Credit limits for repo", "Pages", right=_DEAL_REPO),
     Action("next_page", ("tab",), "Next page", "Pages"),
     Action("previous_page", ("shift+tab",), "Previous page", "Pages"),
@@ -98,6 +137,14 @@ ACTIONS = (
            _CREDIT, "edit", 1, _DEAL_REPO),
     Action("answer_mode", ("A",), "Choose which requests the limits answer", "Tables",
            _CREDIT, "automatic", 1, _DEAL_REPO),
+    Action("position_view", ("s",), "By bond, bucket, currency or settlement date", "Tables",
+           _POSITIONS, "view", 1),
+    Action("opening", ("e",), "Enter an opening position", "Tables", _POSITIONS, "opening", 1),
+    Action("limits", ("l",), "Set my own limits", "Tables", _POSITIONS, "limits", 1),
+    Action("other_fixing", ("f",), "The latest fixing, the first or the second", "Tables",
+           _CURVE, "fixing", 1),
+    Action("calculator", ("c",), "Price and yield calculator", "Tables", _BOND, "calculator", 1),
+    Action("alerts", ("a",), "Alerts on price and yield", "Tables", _BOND, "alerts", 1),
     Action("open_repos", ("o",), "Open repos, or the day's trades", "Tables", _BLOTTER, "repos", 2),
     Action("earlier_day", ("[",), "Earlier day", "Tables", _BLOTTER, "earlier", 2),
     Action("later_day", ("]",), "Later day", "Tables", _BLOTTER, "later", 2),

@@ -21,19 +21,34 @@ from tbsp_terminal.ui.key_guard import KeyGuard
 from tbsp_terminal.ui.pages.annex_n import AnnexPage
 from tbsp_terminal.ui.pages.best import BestPage
 from tbsp_terminal.ui.pages.blotter import BlotterPage
+from tbsp_terminal.ui.pages.bond import BondPage
 from tbsp_terminal.ui.pages.credit import CreditPage
+from tbsp_terminal.ui.pages.curve import CurvePage
 from tbsp_terminal.ui.pages.help import HelpPage, PalettePage
 from tbsp_terminal.ui.pages.login import LoginPage
 from tbsp_terminal.ui.pages.notices import NoticesPage
 from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.positions import PositionsPage
 from tbsp_terminal.ui.pages.quotes import QuotesPage
+from tbsp_terminal.ui.pages.quoting import QuotingPage
 from tbsp_terminal.ui.pages.repo import RepoPage
 from tbsp_terminal.ui.pages.requests import RequestsPage
 from tbsp_terminal.ui.services import Services
 
 TICK_S = 1 / 20
 _ROOM_FOR_BOTH = 14  # lines; in fewer, the messages give way to the ticket
-_TABS = (BestPage, QuotesPage, BlotterPage, RequestsPage, NoticesPage, AnnexPage, RepoPage)
+_TABS = (
+    BestPage,
+    QuotesPage,
+    BlotterPage,
+    RequestsPage,
+    NoticesPage,
+    AnnexPage,
+    RepoPage,
+    QuotingPage,
+    PositionsPage,
+    CurvePage,
+)
 
 
 class Terminal(App[None], inherit_bindings=False):
@@ -49,8 +64,10 @@ class Terminal(App[None], inherit_bindings=False):
         self.desk = desk = Desk(services, self.perform)
         self._tabs: list[Page[Any]] = [page(desk) for page in _TABS]
         self._help, self._palette = HelpPage(desk), PalettePage(desk)
+        self._bond = BondPage(desk)
         self.pages = {
-            page.NAME: page for page in (*self._tabs, CreditPage(desk), self._help, self._palette)
+            page.NAME: page
+            for page in (*self._tabs, CreditPage(desk), self._bond, self._help, self._palette)
         }
         self.page = self._last_tab = self._tabs[0]
         self.handlers: list[object] = [self, self.pages[AnnexPage.NAME]]  # whichever page is shown
@@ -188,6 +205,11 @@ class Terminal(App[None], inherit_bindings=False):
             self.page.set_filter("")
         elif self.page is not self._last_tab:
             self._return()
+
+    def do_bond(self) -> None:
+        if (series := self.page.series()) in self.desk.picture.listings:
+            self._bond.subject = series or ""
+            self.show(self._bond)
 
     def do_help(self) -> None:
         if self.page is self._help:

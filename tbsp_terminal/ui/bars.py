@@ -69,6 +69,11 @@ class StatusBar(Bar):
                 [_GAP, Span(f" {len(picture.in_doubt)} in doubt ", "warning", "reverse", annex)],
             )
         yield from self._proposals()
+        desk = self.action("show_quoting")
+        if tool := self.desk.trading.tool.following:
+            yield 1, [_GAP, Span(f"tool {len(tool)}", "good", click=desk)]
+        for span in self.desk.duty.spans() if picture.is_live else ():
+            yield 4 if span.ink == "dim" else 1, [_GAP, span._replace(click=desk)]
         if waiting := picture.count_waiting():
             answer = self.action("show_requests")
             yield 0, [_GAP, Span(f" {waiting} waiting ", "warning", "reverse", answer)]

@@ -9,16 +9,20 @@ from typing import Any
 from msgspec.structs import replace
 
 from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.preview import Preview, preview
 from tbsp_terminal.client.reconciliation import Reconciliation
+from tbsp_terminal.client.risk.limits import LimitError
 from tbsp_terminal.market.commands import Command, Suspend
+from tbsp_terminal.market.duty import Duty
 from tbsp_terminal.market.errors import Failure, InputError, Rejection
-from tbsp_terminal.market.events import Accepted, Rejected
+from tbsp_terminal.market.events import Accepted, PhaseChanged, Rejected
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import OwnTrade, Welcome
 from tbsp_terminal.ui import messages
 from tbsp_terminal.ui.actions import Action
+from tbsp_terminal.ui.duty_watch import DutyWatch
 from tbsp_terminal.ui.entry.entry import Entry
 from tbsp_terminal.ui.messages import Message, Telling
 from tbsp_terminal.ui.services import Services
@@ -47,6 +51,11 @@ class Desk:
         self._has_been_live = self._was_live
         self._needed_password = True
         self.picture.watches_means = True
+        self.trading = services.trading
+        self.trading.tool.on_news.append(lambda text: self.say(text, "warning", "notice"))
+        self.preferences.problems += self.trading.problems
+        self.duty = DutyWatch(self.picture)
+        self.duty.review(is_due=True)
         self.credit = services.credit
         self.credit.send = self.send
         self.preferences.problems += filter(None, [self.credit.problem])
@@ -81,12 +90,21 @@ class Desk:
         self.tasks.add(task := asyncio.create_task(self._run(work)))
         task.add_done_callback(self.tasks.discard)
 
+    def preview(self, command: Command) -> Preview:
+        """With the member's own checks."""
+        outlook = preview(command, self.picture)
+        try:
+            warnings = [] if outlook.problem else self.trading.limits.check(command)
+        except LimitError as error:
+            return Preview(problem=str(error))
+        return replace(outlook, caution=" · ".join(filter(None, (outlook.caution, *warnings[:1]))))
+
     def send(self, command: Command) -> bool:
         command = replace(command, id=command.id or token_hex(8))
         self._sent[command.id] = command
         try:
             self.client.send(command)
-        except (LinkDownError, InputError) as error:
+        except (LinkDownError, InputError, LimitError) as error:
             del self._sent[command.id]
             instead = f". To have them removed, press {self.keymap.label('show_annex')}"
             self.say(f"{error}{instead if type(command) is Suspend else ''}", "error", "rejected")
@@ -96,6 +114,7 @@ class Desk:
     def hear(self, updates: Sequence[Update]) -> None:
         self.changed = True
         self._follow_link()
+        self._watch(updates)
         for update in updates:
             if isinstance(update, Accepted | Rejected) and update.command_id in self._sent:
                 command = self._sent.pop(update.command_id)
@@ -122,6 +141,18 @@ class Desk:
         except Exception as error:
             self.say(f"A fault in the terminal: {error!r}", "error", "file")
         self.changed = True
+
+    def _watch(self, updates: Sequence[Update]) -> None:
+        if warning := self.duty.review(
+            any(isinstance(each, Duty | PhaseChanged) for each in updates)
+        ):
+            self.say(f"{warning}. See {self.keymap.label('show_quoting')}", "error", "notice")
+        memory = self.preferences.memory
+        for alert in list(memory.alerts):
+            if (value := alert.reached(self.picture)) is not None:
+                memory.alerts.remove(alert)
+                self.preferences.remember()
+                self.say(f"Alert: {alert.series} {alert}, now {value}", "warning", "notice")
 
     def _follow_link(self) -> None:
         is_live, was_live = self.picture.is_live, self._was_live

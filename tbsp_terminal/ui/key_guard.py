@@ -5,6 +5,7 @@ from time import monotonic
 from tbsp_terminal.ui.actions import Action
 
 _PAUSE_S = 0.7  # longer than a keyboard waits before it repeats a held key
+_TAP_S = 0.1  # longer than the time between its repeats
 
 
 class KeyGuard:
@@ -15,8 +16,9 @@ class KeyGuard:
 
     def lets_through(self, key: str, action: Action | None, typing: bool) -> bool:
         """`typing` says that the key is for a ticket, a prompt or the command bar."""
-        paused, self._last_at = monotonic() - self._last_at >= _PAUSE_S, monotonic()
-        if key == self._dealt_by and not paused:
+        gap_s, self._last_at = monotonic() - self._last_at, monotonic()
+        paused, is_tap = gap_s >= _PAUSE_S, bool(action and action.repeats) and gap_s >= _TAP_S
+        if key == self._dealt_by and not (paused or is_tap):
             return False
         is_letter = len(key) == 1 and not typing
         self._in_word = is_letter and (action is None or (self._in_word and not paused))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from tbsp_terminal.client.alerts import Alert
 from tbsp_terminal.files.documents import Document, NewerFormatError, read_document, write_document
 from tbsp_terminal.files.export import unused_path
 from tbsp_terminal.files.folders import Folders
@@ -25,6 +26,7 @@ class Memory(Document):
     watchlist_only: bool = False
     commands: list[str] = []  # oldest first
     has_dealt: bool = False
+    alerts: list[Alert] = []
 
 
 class Preferences:

@@ -9,6 +9,7 @@ from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.credit import Credit
+from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.ui.preferences import Preferences
 
 
@@ -58,6 +59,7 @@ class Services:
     books: Books
     annex_n: AnnexN
     credit: Credit
+    trading: Trading
     preferences: Preferences
     demo: DemoControls | None = None
     drill: Drill | None = None

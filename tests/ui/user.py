@@ -11,6 +11,7 @@ from tbsp_terminal.client.annex_n import AnnexN
 from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.client.ledger import Ledger
+from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.ui.app import Terminal
@@ -78,7 +79,10 @@ async def at(services, size=(120, 30)):
 @asynccontextmanager
 async def at_terminal(client, home, size=(120, 30)):
     """On a client that is connected already."""
-    async with Books(client, Ledger(None)) as books:
+    async with (
+        Books(client, Ledger(None)) as books,
+        Trading(client, home / "member", "desk1") as trading,
+    ):
         annex_n = AnnexN(client, books, client.picture.login.trader, "", "", home)
         async with at(
             Services(
@@ -86,6 +90,7 @@ async def at_terminal(client, home, size=(120, 30)):
                 books,
                 annex_n,
                 Credit(client, home / "credit.json"),
+                trading,
                 Preferences(Folders.under(home)),
             ),
             size,

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from tbsp_terminal.market.calendar import Calendar, read_date
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.units import price_text, read_price, read_size, size_text
+from tbsp_terminal.ui.lines import Line, Span, width_of
 from tbsp_terminal.ui.widgets.field import Field
 
 BOX_CHARS = 48
+_BOX_WIDTH = 7
 
 
 class Box:
@@ -151,3 +154,31 @@ class SideBox(ChoiceBox):
 
         self.on_change = follow
         follow()
+
+
+def box_lines(
+    boxes: Sequence[Box], active: int, width: int, enter: Callable[[int], None], most: int = 1
+) -> Sequence[Line]:
+    """The boxes in view always include the one that is being typed in."""
+    parts = [_spans(box, n == active, partial(enter, n)) for n, box in enumerate(boxes)]
+    rows: list[list[Span]] = [[]]
+    for part in parts:
+        if width_of(rows[-1]) + width_of(part) > width:
+            rows.append([])
+        rows[-1] += part
+    if len(rows) <= most:
+        return rows
+    first = 0
+    while first < active and sum(map(width_of, parts[first : active + 1])) > width:
+        first += 1
+    return [[span for part in parts[first:] for span in part]]
+
+
+def _spans(box: Box, is_active: bool, click: Callable[[], None]) -> Line:
+    inside = [Span(box.field.text, "strong", "bar"), Span(" ", "text", "bar")]
+    if is_active:
+        inside = box.field.spans(BOX_CHARS + 1, "bar")
+    inside.append(Span(box.unit, "dim", "bar"))
+    inside.append(Span(" " * (_BOX_WIDTH - width_of(inside)), "text", "bar"))
+    spans = [Span(f" {box.label} ", "accent" if is_active else "dim"), *inside, Span(" ")]
+    return [span._replace(click=click) for span in spans]

@@ -5,7 +5,7 @@ from functools import partial
 
 from tbsp_terminal.client.completion import completions
 from tbsp_terminal.client.language import VERBS, parse, with_request
-from tbsp_terminal.client.preview import Preview, preview
+from tbsp_terminal.client.preview import Preview
 from tbsp_terminal.client.words import IncompleteError
 from tbsp_terminal.market.commands import Accept, Command, Refuse
 from tbsp_terminal.market.errors import InputError
@@ -66,7 +66,7 @@ class CommandBar:
         if self._choices:
             return [prompt, self._offer(self._choices, width)]
         try:
-            return [prompt, *preview_lines(preview(self._command(), self._desk.picture), width, 3)]
+            return [prompt, *preview_lines(self._desk.preview(self._command()), width, 3)]
         except InputError as error:
             choices = self._completions()
             if self._insists or not (choices or isinstance(error, IncompleteError)):
@@ -100,7 +100,7 @@ class CommandBar:
             command = self._command()
         except InputError:
             return
-        if not preview(command, desk.picture).problem and desk.send(command):
+        if not desk.preview(command).problem and desk.send(command):
             desk.preferences.remember_command(line)
             self._field.set("")
             self._request, self._insists = None, False

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import partial
 
-from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.client.preview import Preview, hindrance, preview
+from tbsp_terminal.client.marks import others_best
+from tbsp_terminal.client.preview import Preview, hindrance
 from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import InputError
@@ -15,23 +14,11 @@ from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import price_text
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.entry.boxes import BOX_CHARS, Box, ChoiceBox, PriceBox
+from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, box_lines
 from tbsp_terminal.ui.entry.entry import preview_lines
-from tbsp_terminal.ui.lines import Line, Span, heading, width_of, wrapped
-from tbsp_terminal.ui.theme import Ink
+from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 
-_BOX_WIDTH = 7
 _BOXES_IN_A_ROW = 5
-
-
-def others_best(
-    picture: Picture, series: str, side: Side, book: BookName = BookName.CASH
-) -> tuple[Decimal, int] | None:
-    """The best price and its size on that side of the book, without the member's own."""
-    for level in picture.depth(series, book).levels(side):
-        if size := level.size - picture.own_size(series, side, level.price, book):
-            return level.price, size
-    return None
 
 
 class Ticket:
@@ -96,7 +83,8 @@ class Ticket:
 
     def draw(self, width: int) -> Sequence[Line]:
         moves = self._moves()
-        lines = [heading(self._title.text, width, self._title.ink), *self._box_lines(width)]
+        boxes = box_lines(self._boxes, self._at, width, self._enter, self._box_rows)
+        lines = [heading(self._title.text, width, self._title.ink), *boxes]
         lines += preview_lines(self._preview(), width, self.height - len(lines) - bool(moves))
         return lines + wrapped(moves, "warning", width, 1)
 
@@ -115,7 +103,7 @@ class Ticket:
         if problem := hindrance(self._desk.picture, self._series, self._right):
             return Preview(problem=problem)
         try:
-            return preview(self._command(), self._desk.picture)
+            return self._desk.preview(self._command())
         except InputError as error:
             return Preview(problem=str(error))
 
@@ -144,29 +132,3 @@ class Ticket:
             if price != self._market[side]
         ]
         return f"! {' and '.join(moves)}; the ticket keeps its price until =" if moves else ""
-
-    def _box_lines(self, width: int) -> Sequence[Line]:
-        """The boxes in view always include the one that is being typed in."""
-        parts = [self._box(number, box) for number, box in enumerate(self._boxes)]
-        rows: list[list[Span]] = [[]]
-        for part in parts:
-            if width_of(rows[-1]) + width_of(part) > width:
-                rows.append([])
-            rows[-1] += part
-        if len(rows) <= self._box_rows:
-            return rows
-        first = 0
-        while first < self._at and sum(map(width_of, parts[first : self._at + 1])) > width:
-            first += 1
-        return [[span for part in parts[first:] for span in part]]
-
-    def _box(self, number: int, box: Box) -> Line:
-        is_active = number == self._at
-        ink: Ink = "accent" if is_active else "dim"
-        inside = [Span(box.field.text, "strong", "bar"), Span(" ", "text", "bar")]
-        if is_active:
-            inside = box.field.spans(BOX_CHARS + 1, "bar")
-        inside.append(Span(box.unit, "dim", "bar"))
-        inside.append(Span(" " * (_BOX_WIDTH - width_of(inside)), "text", "bar"))
-        spans = [Span(f" {box.label} ", ink), *inside, Span(" ")]
-        return [span._replace(click=partial(self._enter, number)) for span in spans]

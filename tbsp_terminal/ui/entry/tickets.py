@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
+from tbsp_terminal.client.marks import others_best
 from tbsp_terminal.market.checks import APPLYING, PROPOSING, sizes_in
 from tbsp_terminal.market.commands import (
     Apply,
@@ -21,7 +22,7 @@ from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, SideBox, SizeBox
-from tbsp_terminal.ui.entry.ticket import Ticket, others_best
+from tbsp_terminal.ui.entry.ticket import Ticket
 from tbsp_terminal.ui.figures import side_ink
 from tbsp_terminal.ui.lines import Span
 

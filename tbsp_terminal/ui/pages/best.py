@@ -74,7 +74,7 @@ class BestPage(Page[str]):
             Column("Last", self._last_cell, 6, 2, self._last, ruled=True, flashes=True),
             Column("Chg", lambda s: change(self._change(s)), 5, 4, self._change),
             Column("Vol", lambda s: millions(self._volume(s)), 5, 5, self._volume),
-            Column("Net", lambda s: signed_millions(self._net(s)), 5, 6, self._net, ruled=True),
+            Column("Pos", lambda s: signed_millions(self._net(s)), 5, 6, self._net, ruled=True),
         ]
 
     def rows(self) -> Iterable[str]:
@@ -206,7 +206,7 @@ class BestPage(Page[str]):
         return self.picture.statistics(series, self.book).last
 
     def _change(self, series: str) -> Decimal | None:
-        last, reference = self._last(series), self._security(series).reference_price
+        last, reference = self._last(series), self.picture.listings[series].reference_price
         return None if last is None or reference is None else last - reference
 
     def _volume(self, series: str) -> int:
@@ -214,7 +214,7 @@ class BestPage(Page[str]):
         return day.volume if day else 0
 
     def _net(self, series: str) -> int:
-        return self.picture.net_bought[series]
+        return self.desk.trading.positions.nominal(series)
 
     def _name_cell(self, series: str) -> Span:
         star = "*" if series in self.desk.preferences.memory.watchlist else ""

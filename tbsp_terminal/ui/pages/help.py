@@ -19,7 +19,8 @@ _SIGNS = (
     ("▲ ▼", "Chg: against the reference price. Trades: a buyer or a seller took it"),
     ("m n", "A Mid-Price trade; a negotiated one"),
     ("×", "No repo can be made for this term. The panel says why"),
-    ("Net", "What I have bought today, less what I have sold"),
+    ("Pos", "My position: the opening one, and what I have dealt since"),
+    ("A • s", "On the Desk: kept by the tool; live; suspended"),
 )
 
 

@@ -32,7 +32,7 @@ def security_panel(
         others.pop()
     room = width - sum(each + 1 for _, each in others)
     if room > 2 * _DEPTH_WITH_YIELDS_WIDTH - 10:
-        others.append((_terms, room - _DEPTH_WITH_YIELDS_WIDTH - 1))
+        others.append((terms_block, room - _DEPTH_WITH_YIELDS_WIDTH - 1))
         room = _DEPTH_WITH_YIELDS_WIDTH
     blocks = [(_depth, room), *others]
     return side_by_side(
@@ -45,7 +45,7 @@ def _stacked(
 ) -> Sequence[Line]:
     """Each block keeps its place as the book and the tape grow and shrink."""
     width -= 1
-    terms = _terms(picture, series, book, width)
+    terms = terms_block(picture, series, book, width)
     rows = max(4, (height - _DAY_LINES - 12) // 2)
     lines: list[Line] = []
     for block, room in (
@@ -136,7 +136,7 @@ def _day(picture: Picture, series: str, book: BookName, width: int) -> list[Line
     ]
 
 
-def _terms(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
+def terms_block(picture: Picture, series: str, book: BookName, width: int) -> list[Line]:
     listing = picture.listings[series]
     security, value = listing.security, picture.valuation(series)
     coupon = f" {security.coupon}%" if security.coupon else ""

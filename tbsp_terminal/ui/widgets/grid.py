@@ -214,11 +214,13 @@ class Grid(Canvas, Generic[Row]):
             cell, lead = shown.cells[slot.number], slot.lead
             flashes = slot.number in shown.flashes
             click = select if cell.click is None else partial(_both, select, cell.click)
-            if flashes or cell.ink == "stale" or "│" in lead:
+            if flashes or cell.ground or cell.ink == "stale" or "│" in lead:
                 spans.append(Span(lead, "dim", ground, select))
                 lead = ""
             text = lead + slot.pad(cell.text)
-            spans.append(Span(text, cell.ink, "flash" if flashes else ground, click))
+            spans.append(
+                Span(text, cell.ink, cell.ground or ("flash" if flashes else ground), click)
+            )
         used = sum(len(slot.lead) + slot.width for slot in self._slots)
         spans.append(Span(" " * (width - _MARGINS - used), "text", ground, select))
         return spans

@@ -1,0 +1,280 @@
+"""The maker's desk: every quote in one grid, moved by single keys or left to the tool."""
+
+from collections.abc import Iterable, Sequence
+
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.duty_record import export_duty, standing
+from tbsp_terminal.client.quoting import pricing
+from tbsp_terminal.files.export import unused_path
+from tbsp_terminal.market.checks import check_size
+from tbsp_terminal.market.commands import Resume, Suspend
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.records import ProposalStatus
+from tbsp_terminal.market.text import counted, quoted
+from tbsp_terminal.market.units import read_size, size_text
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry.form import Form
+from tbsp_terminal.ui.entry.line_editor import LineEditor
+from tbsp_terminal.ui.lines import Line, heading, wrapped
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.quoting_cells import QuotingCells, hours
+from tbsp_terminal.ui.theme import Ink, Theme
+from tbsp_terminal.ui.widgets.columns import Column
+from tbsp_terminal.ui.widgets.field import Field
+
+_SCOPES = ("bond", "bucket", "all")
+
+
+class QuotingPage(Page[str]):
+    NAME = "quoting"
+    TITLE = "Desk"
+
+    def __init__(self, desk: Desk) -> None:
+        self._marked: set[str] = set()
+        self._cells = QuotingCells(desk, self._marked)
+        self._tool, self._edits = desk.trading.tool, desk.trading.edits
+        self._scope = _SCOPES[0]
+        super().__init__(desk)
+
+    def columns(self) -> Sequence[Column[str]]:
+        return self._cells.columns()
+
+    def rows(self) -> Iterable[str]:
+        picture, mine = self.picture, {*self._tool.sheet.lines, *self._edits.benchmarks()}
+        securities = (
+            e.security for s, e in picture.listings.items() if s in mine or picture.quote_in(s)
+        )
+        return [
+            each.series
+            for each in sorted(securities, key=lambda e: (e.currency != "PLN", e.maturity))
+        ]
+
+    def key(self, row: str) -> str:
+        return row
+
+    def words(self, row: str) -> str:
+        return f"{row} {self.picture.listings[row].security.type}"
+
+    def series(self) -> str | None:
+        return self.grid.selected
+
+    def opened(self) -> None:
+        self._scope = _SCOPES[0]  # a wide scope must not outlast the moment that it was chosen for
+        super().opened()
+
+    def hear(self, updates: Sequence[Update]) -> None:
+        self.outdated = True
+
+    def paint(self, theme: Theme) -> None:
+        self.grid.touch_all()
+        super().paint(theme)
+
+    def details(self, row: str, width: int, height: int) -> Sequence[Line]:
+        tool, label, found = (
+            self._tool,
+            self.desk.keymap.label,
+            standing(self.picture, self.picture.member.code, row),
+        )
+        if tool.is_running:
+            title, text = (
+                f"the tool is quoting {counted(len(tool.following), 'bond')}",
+                f"{label('tool')} stops it.",
+            )
+        else:
+            title = (
+                f"the tool has stopped: {tool.stopped_because}"
+                if tool.stopped_because
+                else "the tool is off"
+            )
+            text = f"{label('benchmarks')} starts it in every benchmark,"
+            text += f" and {label('tool')} in {self._scope_text()}."
+        line, parts = tool.sheet.lines.get(row), []
+        if found is not None:
+            parts.append(f"{hours(found.done)} done of {hours(found.needed)} needed, {found}")
+        if line is not None:
+            parts.append(f"follows {line.anchor} at {line.bid_ticks:+}/{line.offer_ticks:+} ticks")
+        about = " · ".join(filter(None, (row, *parts, tool.notes.get(row))))
+        ink: Ink = "good" if tool.is_running else "warning" if tool.stopped_because else "strong"
+        return [
+            heading(f"keys move {self._scope_text()} · {title}", width, ink),
+            *wrapped(about, "text", width, 2),
+            *wrapped(text, "dim", width, 1),
+        ]
+
+    def do_move_up(self) -> None:
+        self._shift(1, 1)
+
+    def do_move_down(self) -> None:
+        self._shift(-1, -1)
+
+    def do_widen(self) -> None:
+        self._shift(-1, 1)
+
+    def do_narrow(self) -> None:
+        self._shift(1, -1)
+
+    def do_bid_up(self) -> None:
+        self._shift(1, 0)
+
+    def do_bid_down(self) -> None:
+        self._shift(-1, 0)
+
+    def do_offer_up(self) -> None:
+        self._shift(0, 1)
+
+    def do_offer_down(self) -> None:
+        self._shift(0, -1)
+
+    def do_mark(self) -> None:
+        if series := self.selected():
+            self._marked ^= {series}
+            self._scope = _SCOPES[0]
+            self.grid.move(1)
+
+    def do_scope(self) -> None:
+        """Marks go first."""
+        if not self._marked:
+            self._scope = _SCOPES[(_SCOPES.index(self._scope) + 1) % len(_SCOPES)]
+        self._marked.clear()
+        self.desk.say(f"The keys now move {self._scope_text()}")
+
+    def do_edit_line(self) -> None:
+        if series := self.selected():
+            self.desk.entry = LineEditor(self.desk, series)
+
+    def do_suspend_group(self) -> None:
+        for series in self._group():
+            if (quote := self.picture.quote_in(series)) or series in self._tool.following:
+                self.desk.send(Suspend(quote.id if quote else series))
+
+    def do_resume_group(self) -> None:
+        for quote in filter(None, map(self.picture.quote_in, self._group())):
+            if quote.status is ProposalStatus.SUSPENDED:
+                self.desk.send(Resume(quote.id))
+
+    def do_tool(self) -> None:
+        if self._tool.is_running:
+            self._tool.stop("you stopped it, and its quotes stand", suspends=False)
+        elif group := self._group():
+
+            async def start() -> None:
+                self._edits.start(group)
+
+            note = "Their quotes go live, and follow their anchors until you stop it."
+            self.desk.entry = Form(
+                self.desk,
+                f"Start the tool in {counted(len(group), 'bond')}?",
+                note,
+                {},
+                start,
+                "start",
+            )
+
+    def do_benchmarks(self) -> None:
+        async def start() -> None:
+            self.desk.say(
+                f"The tool is quoting {counted(self._edits.start_benchmarks(), 'benchmark')}",
+                topic="order",
+            )
+
+        size, count = size_text(self.picture.rules.duty.size), len(self._edits.benchmarks())
+        note = (
+            f"Each gets a live quote of {size} or more a side, within its maximum spread."
+            " A bond with no line yet follows the other makers' mean, at half that spread."
+        )
+        self.desk.entry = Form(
+            self.desk, f"Start quoting all {count} benchmarks?", note, {}, start, "start"
+        )
+
+    def do_anchor(self) -> None:
+        if not (group := self._group()):
+            return
+        line = self._edits.line(group[0])
+        anchor, ticks, size = (
+            Field(str(line.anchor) if len(group) == 1 else "mean"),
+            Field(),
+            Field(),
+        )
+        anchor.selected = True
+
+        async def apply() -> None:
+            anchors = {
+                series: pricing.read_anchor(anchor.text, self.picture, series) for series in group
+            }
+            if ticks.text and not (ticks.text.isascii() and ticks.text.isdigit()):
+                raise InputError(f"{quoted(ticks.text)} is not a number of ticks")
+            each = read_size(size.text) if size.text else None
+            for series in group if each is not None else ():
+                check_size(
+                    self.picture.rules.sizes[self.picture.listings[series].security.currency],
+                    each or 0,
+                )
+            for series in group:
+                self._edits.set_anchor(
+                    series, anchors[series], int(ticks.text) if ticks.text else None, each
+                )
+
+        note = "Write mean, price 93.20, yield 6.10, or DS1033 +12 for basis points over that bond."
+        fields = {"Follows": anchor, "Ticks wide": ticks, "Size a side": size}
+        self.desk.entry = Form(
+            self.desk, f"Anchor of {self._scope_text()}", note, fields, apply, "apply"
+        )
+
+    def do_add_line(self) -> None:
+        code = Field()
+
+        async def add() -> None:
+            series = self.picture.listing(code.text.strip()).security.series
+            self._tool.set_lines({series: self._edits.line(series)})
+            self.refill()
+            self.grid.select(series)
+
+        note = "It joins the sheet. Nothing is sent yet."
+        self.desk.entry = Form(self.desk, "Add a bond", note, {"Security": code}, add, "add")
+
+    def do_remove_line(self) -> None:
+        if series := self.selected():
+            if (quote := self.picture.quote_in(series)) or series in self._tool.following:
+                self.desk.send(Suspend(quote.id if quote else series))
+            if series not in self._tool.following:
+                self._tool.sheet.lines.pop(series, None)
+                self._tool.save()
+            self.outdated = True
+
+    def do_export_duty(self) -> None:
+        async def export() -> None:
+            member, folder = self.picture.member.code, self.desk.preferences.folders.exports
+            path = unused_path(folder, f"annex-g-{member}-{self.picture.day}", ".csv")
+            export_duty(path, self.picture, [member])
+            self.desk.say(f"Exported today's record to {path}", "good", "file")
+
+        self.desk.run(export())
+
+    def _group(self) -> list[str]:
+        if self.outdated:
+            self.refill()
+        if self._marked or self._scope == "all":
+            return [each for each in self.grid.rows if each in self._marked or not self._marked]
+        if (series := self.selected()) is None or self._scope == "bond":
+            return [series] if series else []
+        return [
+            each
+            for each in self.grid.rows
+            if self._cells.bucket(each) == self._cells.bucket(series)
+        ]
+
+    def _scope_text(self) -> str:
+        series = self.grid.selected
+        if self._marked:
+            return f"{len(self._marked)} marked"
+        if self._scope == "bucket" and series in self.picture.listings:
+            return f"bucket {self._cells.bucket(series or '')}"
+        return "ALL shown" if self._scope == "all" else series or "one bond"
+
+    def _shift(self, bid_ticks: int, offer_ticks: int) -> None:
+        if not self.picture.is_live:
+            self.desk.say("Prices are stale, so nothing can be moved", "error")
+        elif (group := self._group()) and (
+            kept := len(group) - self._edits.shift(group, bid_ticks, offer_ticks)
+        ):
+            self.desk.say(f"{counted(kept, 'quote')} cannot be narrower", "warning")

@@ -9,10 +9,11 @@ from typer import Argument, Option
 from tbsp_terminal.cli.gateway_common import AsJson, Dir, group, in_a_loop
 from tbsp_terminal.cli.output import print_json, print_table
 from tbsp_terminal.gateway.console import Console, open_console
+from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import Admit, Reinstate
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import MEMBER_CODE, OPERATOR, Member, Role, Segment
-from tbsp_terminal.market.text import quoted
+from tbsp_terminal.market.text import counted, quoted
 
 app = group("Admit members, and change their registration.")
 
@@ -22,6 +23,13 @@ Code = Annotated[str, Argument(metavar="MEMBER", help="The member's code, such a
 Name = Annotated[str | None, Option("--name", metavar="TEXT", help="The member's full name.")]
 Segments = Annotated[str | None, Option(metavar="LIST", help=f"From {','.join(Segment)}.")]
 Codes = Annotated[str | None, Option(metavar="LIST", help="Short codes, such as 1001,1002.")]
+Holidays = Annotated[
+    str | None, Option(metavar="LIST", help="Its holidays at home, such as 2027-01-18,2027-05-31.")
+]
+IssuersAgent = Annotated[
+    bool | None,
+    Option("--issuers-agent/--no-issuers-agent", help="The Issuer's Agent has no duty to quote."),
+]
 
 
 @app.command()
@@ -34,9 +42,12 @@ async def add(
     segments: Segments = None,
     person_codes: Codes = None,
     algorithm_codes: Codes = None,
+    holidays: Holidays = None,
+    issuers_agent: IssuersAgent = None,
 ) -> None:
     """Admit a member, to every segment unless told."""
     fields = _fields(role, name, segments, person_codes, algorithm_codes)
+    fields |= _exemptions(holidays, issuers_agent)
     member = msgspec.convert({"code": member_code(code), **fields}, Member)
     async with open_console(folder) as console:
         if member.code in await members_of(console):
@@ -55,13 +66,21 @@ async def change(
     segments: Segments = None,
     person_codes: Codes = None,
     algorithm_codes: Codes = None,
+    holidays: Holidays = None,
+    issuers_agent: IssuersAgent = None,
 ) -> None:
     """Change what is given. A list replaces the old one."""
-    if not (fields := _fields(role, name, segments, person_codes, algorithm_codes)):
+    fields = _fields(role, name, segments, person_codes, algorithm_codes)
+    exemptions = _exemptions(holidays, issuers_agent)
+    if not (fields or exemptions):
         raise InputError("nothing to change: give an option, such as --role")
     async with open_console(folder) as console:
         changed = await console.send("PATCH", f"/operator/members/{member_code(code)}", fields)
-    _print([msgspec.json.decode(changed, type=Member)])
+        member = msgspec.json.decode(changed, type=Member)
+        if exemptions:
+            member = msgspec.structs.replace(member, **exemptions)
+            await console.execute(Admit(member))
+    _print([member])
 
 
 @app.command("list")
@@ -112,6 +131,15 @@ def _fields(
     return fields
 
 
+def _exemptions(holidays: str | None, issuers_agent: bool | None) -> dict[str, object]:
+    fields: dict[str, object] = {}
+    if holidays is not None:
+        fields["holidays"] = tuple(sorted({read_date(word) for word in _words(holidays)}))
+    if issuers_agent is not None:
+        fields["is_issuers_agent"] = issuers_agent
+    return fields
+
+
 def _words(text: str) -> list[str]:
     return list(dict.fromkeys(text.lower().replace(",", " ").split()))
 
@@ -136,5 +164,7 @@ def _print(members: Iterable[Member]) -> None:
             for items in (each.segments, each.person_codes, each.algorithm_codes)
         )
         standing = "suspended" if each.suspended else "active"
+        standing += ", the Issuer's Agent" if each.is_issuers_agent else ""
+        standing += f", {counted(len(each.holidays), 'home holiday')}" if each.holidays else ""
         rows.append((each.code, each.role, each.name, segments, persons, algorithms, standing))
     print_table(rows)

@@ -43,6 +43,21 @@ def done(result):
     return result.out
 
 
+def test_a_makers_exemptions_are_set_kept_and_cleared(manage):
+    def exemptions():
+        (alfa,) = manage("member list g --json").json
+        return alfa["holidays"], alfa["is_issuers_agent"]
+
+    done(manage("member add g ALFA --role maker --holidays 2027-05-31,18.01.2027"))
+    shown = done(manage("member set g ALFA --issuers-agent"))
+    assert "active, the Issuer's Agent, 2 home holidays" in shown
+    done(manage("member set g ALFA --name Alfa"))
+    assert "is not a date" in manage("member set g ALFA --holidays soon").err
+    assert exemptions() == (["2027-01-18", "2027-05-31"], True)
+    done(manage("member set g ALFA --holidays , --no-issuers-agent"))
+    assert exemptions() == ([], False)
+
+
 @contextmanager
 def serving():
     command = [sys.executable, "-m", "tbsp_terminal", "gateway", "serve", "g"]

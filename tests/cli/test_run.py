@@ -19,6 +19,8 @@ TRADE = {
     "status": "done",
 }
 REJECTION = {"line": 7, "rule": "Annex C", "reason": "7m is not a multiple of 2.5m: try 5m or 7.5m"}
+DUTY = {"member": "ALFA", "security": "DS1034", "seconds": 1}
+RESULT = {"trades": [TRADE], "rejections": [REJECTION], "duty": [DUTY]}
 
 
 def trades(result, fields="buyer seller nominal price"):
@@ -30,7 +32,7 @@ def rejections(result):
 
 
 def test_json(run):
-    assert run(DEAL).json == {"trades": [TRADE], "rejections": [REJECTION]}
+    assert run(DEAL).json == RESULT
 
 
 def test_tables(run):
@@ -44,12 +46,16 @@ def test_tables(run):
         "1 rejection",
         "Line  Rule     Reason",
         "   7  Annex C  7m is not a multiple of 2.5m: try 5m or 7.5m",
+        "",
+        "Time quoted under Annex G",
+        "Maker  Security     Time",
+        "ALFA   DS1034    0:00:01",
     ]
 
 
 @pytest.mark.parametrize("script", ["", HEAD])
 def test_a_script_with_no_orders(run, script):
-    assert run(script).json == {"trades": [], "rejections": []}
+    assert run(script).json == {"trades": [], "rejections": [], "duty": []}
     assert run(script, "").out == "0 trades\n\n0 rejections\n"
 
 
@@ -145,7 +151,7 @@ SAME_SCRIPT = {
 
 @pytest.mark.parametrize("form", SAME_SCRIPT)
 def test_the_form_of_the_script_changes_nothing(run, form):
-    assert run(SAME_SCRIPT[form]).json == {"trades": [TRADE], "rejections": [REJECTION]}
+    assert run(SAME_SCRIPT[form]).json == RESULT
 
 
 @pytest.mark.parametrize(

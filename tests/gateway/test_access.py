@@ -44,6 +44,7 @@ OPERATORS_COMMANDS = [
     commands.IssueStatement("N3"),
     commands.Reinstate("ALFA"),
     commands.OutsidePrice("DS1034", Decimal("93.25")),
+    commands.Excuse(None, "a major incident"),
 ]
 EXCLUDE = commands.Exclude(("BETA",))
 

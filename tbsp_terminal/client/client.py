@@ -21,6 +21,7 @@ from tbsp_terminal.client.connection import (
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.commands import Command, OfficeCommand, Order
+from tbsp_terminal.market.enquiries import Enquiry, Reply
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
 from tbsp_terminal.market.statement import Statement
@@ -87,6 +88,9 @@ class Client:
     async def call(self, command: OfficeCommand) -> Answer:
         """It may get through while the link is down."""
         return await self._connection.call(replace(command, id=command.id or next(self._ids)))
+
+    async def enquire(self, enquiry: Enquiry[Reply]) -> Reply:
+        return await self._connection.enquire(enquiry)
 
     async def statement(self, since: date | None = None) -> Statement:
         return await self._connection.statement(since)

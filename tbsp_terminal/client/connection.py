@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.commands import Command, OfficeCommand
+from tbsp_terminal.market.enquiries import Enquiry, Reply
 from tbsp_terminal.market.events import Answer
 from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.views import OwnTrade, View
@@ -45,6 +46,8 @@ class Connection(Protocol):
 
     async def call(self, command: OfficeCommand) -> Answer:
         """This and what follows may still work while the link is down."""
+
+    async def enquire(self, enquiry: Enquiry[Reply]) -> Reply: ...
 
     async def statement(self, since: date | None) -> Statement: ...
 

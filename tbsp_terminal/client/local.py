@@ -7,12 +7,13 @@ from datetime import date
 from tbsp_terminal.client.connection import Link, LinkDownError, LinkState, Listener
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.commands import Command, OfficeCommand
+from tbsp_terminal.market.enquiries import Enquiry, Reply
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.events import NEVER_ARRIVED, Answer, Rejected
 from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Login, OwnTrade
-from tbsp_terminal.venue import statements
+from tbsp_terminal.venue import enquiries, statements
 from tbsp_terminal.venue.venue import Seat, Venue
 
 
@@ -52,6 +53,9 @@ class LocalConnection:
 
     async def call(self, command: OfficeCommand) -> Answer:
         return await self._venue.execute(command, self._login.trader)
+
+    async def enquire(self, enquiry: Enquiry[Reply]) -> Reply:
+        return await enquiries.reply(self._venue, self._login.trader.member, enquiry)
 
     async def statement(self, since: date | None) -> Statement:
         return await statements.statement(self._venue, self._login.trader.member, since)

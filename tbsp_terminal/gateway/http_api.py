@@ -71,6 +71,12 @@ class Call:
         except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
             raise InputError(f"the body cannot be read: {error}") from None
 
+    def query(self, kind: Any) -> Any:
+        try:
+            return msgspec.convert(dict(self._query), kind, strict=False)
+        except msgspec.ValidationError as error:
+            raise InputError(f"the query cannot be read: {error}") from None
+
     def date(self, name: str) -> date | None:
         text = self._query.get(name)
         try:

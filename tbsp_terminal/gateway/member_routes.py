@@ -1,5 +1,8 @@
 """The HTTP routes for strangers and traders. The member is always the token's."""
 
+from functools import partial
+from typing import Any
+
 from msgspec import Struct
 
 from tbsp_terminal.gateway.accounts import login_of, trader_of
@@ -9,10 +12,12 @@ from tbsp_terminal.gateway.office import Office
 from tbsp_terminal.gateway.sessions import Sessions
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import OfficeCommand
+from tbsp_terminal.market.enquiries import Enquiry
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import ListingChanged
 from tbsp_terminal.market.statement import MAX_DAYS
 from tbsp_terminal.market.views import Participant
+from tbsp_terminal.venue.enquiries import ENQUIRIES, is_for_operator, reply
 from tbsp_terminal.venue.statements import break_reports, statement
 from tbsp_terminal.venue.venue import Venue
 
@@ -46,6 +51,10 @@ class MemberRoutes:
             ("GET", "/statement", Access.TRADER, self._statement),
             ("GET", "/annex-n", Access.TRADER, self._break_reports),
             ("POST", "/commands", Access.TRADER, self._execute),
+            *(
+                ("GET", kind.PATH, _access_to(kind), partial(self._enquire, kind))
+                for kind in ENQUIRIES
+            ),
         ]
 
     async def _health(self, call: Call) -> object:
@@ -95,3 +104,10 @@ class MemberRoutes:
 
     async def _execute(self, call: Call) -> object:
         return await self._office.execute(call.read(OfficeCommand), call.trader)
+
+    async def _enquire(self, kind: type[Enquiry[Any]], call: Call) -> object:
+        return await reply(self._venue, call.trader.member, call.query(kind))
+
+
+def _access_to(kind: type[Enquiry[Any]]) -> Access:
+    return Access.OPERATOR if is_for_operator(kind) else Access.TRADER

@@ -44,6 +44,13 @@ class ShortCodes(Struct, frozen=True):
     execution: int
 
 
+class Custodian(Struct, frozen=True):
+    """The bank through which a member settles."""
+
+    bic: str
+    account: str  # the member's, for safekeeping
+
+
 class Member(Struct, frozen=True):
     code: str
     role: Role
@@ -55,6 +62,7 @@ class Member(Struct, frozen=True):
     holidays: tuple[date, ...] = ()  # at home, which lift a maker's duty (Annex F.4)
     is_issuers_agent: bool = False
     excludes: tuple[str, ...] = ()  # in the institutional segment (Annex K.9)
+    custodian: Custodian | None = None
 
 
 class Trader(Struct, frozen=True, cache_hash=True):

@@ -158,6 +158,23 @@ class Repo(Struct, frozen=True):
     is_late: bool = False
 
 
+class Ground(StrEnum):
+    """For cancelling a trade (Annex O)."""
+
+    CONSENT = "consent"
+    ONE_SIDED = "one-sided"
+    SERIES = "too many series"  # in a GC allocation
+    INCIDENT = "major incident"
+    ERROR = "error"  # or a major difference in a repo's price
+
+
+class Cancellation(Struct, frozen=True):
+    at: datetime
+    ground: Ground
+    nominal: int  # less than the trade's where only a part of a GC trade went
+    payers: tuple[Side, ...] = ()  # who share its fee, if there is one
+
+
 class Contract(Struct, frozen=True):
     """The terms of a trade (Art. 27.1)."""
 
@@ -178,6 +195,7 @@ class Contract(Struct, frozen=True):
     status: str = "done"
     repo: Repo | None = None
     revision: int = 0  # how many times it has been amended
+    cancellation: Cancellation | None = None
 
     @property
     def stands(self) -> bool:
@@ -190,11 +208,15 @@ class Contract(Struct, frozen=True):
 
     @property
     def awaits_allocation(self) -> bool:
-        """Until then, its amounts are estimates at par."""
+        return self.stands and self.is_estimate
+
+    @property
+    def is_estimate(self) -> bool:
+        """Until a GC trade is allocated, its amounts are those at par."""
         return self.series == GC and self.repo is not None and not self.repo.allocation
 
     def is_open_on(self, day: date) -> bool:
-        return self.repo is not None and self.repo.closing_date >= day
+        return self.stands and self.repo is not None and self.repo.closing_date >= day
 
     @property
     def id(self) -> str:

@@ -7,10 +7,13 @@ from datetime import date
 from random import uniform
 from typing import Any
 
+from msgspec import to_builtins
+
 from tbsp_terminal.client.connection import Link, LinkDownError, LinkState, Listener
 from tbsp_terminal.fix import dealing, orders
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.commands import Command, OfficeCommand
+from tbsp_terminal.market.enquiries import Enquiry, Reply
 from tbsp_terminal.market.errors import Failure, InputError, LoginError
 from tbsp_terminal.market.events import Answer, Rejected
 from tbsp_terminal.market.statement import Statement
@@ -110,6 +113,10 @@ class RemoteConnection:
 
     async def trading_days(self) -> list[date]:
         return list(await self._http.ask("/trading-days", list[date]))
+
+    async def enquire(self, enquiry: Enquiry[Reply]) -> Reply:
+        reply: Reply = await self._http.ask(enquiry.PATH, enquiry.REPLY, to_builtins(enquiry))
+        return reply
 
     async def statement(self, since: date | None) -> Statement:
         statement: Statement = await self._http.ask("/statement", Statement, {"since": since})

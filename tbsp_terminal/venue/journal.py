@@ -13,6 +13,7 @@ from msgspec import Struct
 from tbsp_terminal.files.database import Database
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.enquiries import OrderRecord, Recorded
 from tbsp_terminal.market.events import Answer, Event, TradeAmended, Traded
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.records import Trade
@@ -25,6 +26,7 @@ _FORMATS = (
         member TEXT, trader TEXT, command_id TEXT, command BLOB,
         events BLOB NOT NULL, crc INTEGER NOT NULL);
     CREATE UNIQUE INDEX commands ON entries (member, trader, command_id, day);
+    CREATE INDEX days ON entries (day);
     CREATE TABLE snapshot (
         seq INTEGER PRIMARY KEY, at TEXT NOT NULL, events BLOB NOT NULL, crc INTEGER NOT NULL);
     CREATE TABLE trades (
@@ -156,6 +158,28 @@ class Journal:
                 {"member": member, "first": first.isoformat(), "last": last.isoformat()},
             )
             return [_decode_trade(data) for (data,) in rows]
+
+    def recorded(self, wanted: OrderRecord) -> list[Recorded]:
+        words = wanted.search.lower().split()
+        text = "lower(member || '.' || trader || ' ' || CAST(command AS TEXT))"
+        found = f" AND instr({text}, ?)" * len(words)
+        with self._reading() as sql:
+            rows = sql.execute(
+                "SELECT seq, at, member, trader, command, events FROM entries INDEXED BY days"
+                f" WHERE day = ? AND seq < ? AND member NOTNULL{found}"
+                " ORDER BY seq DESC LIMIT ?",
+                (wanted.day.isoformat(), wanted.before or self._last_seq + 1, *words, wanted.most),
+            )
+            return [
+                Recorded(
+                    seq,
+                    datetime.fromisoformat(at),
+                    Trader(member, trader),
+                    msgspec.json.decode(command),
+                    _answer(_decode_events(events)),
+                )
+                for seq, at, member, trader, command, events in rows
+            ]
 
     def trading_days(self, member: str) -> list[date]:
         """The days on which the member traded."""

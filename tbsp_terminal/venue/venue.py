@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from itertools import islice
 from secrets import token_hex
+from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -31,6 +32,7 @@ _MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
 _MIN_SLEEP_S = 0.02  # or a clock that stands just short of a second keeps the venue spinning
 _SHUT_DOWN = "The venue has shut down"
 
+Found = TypeVar("Found")
 Listener = Callable[[Sequence[View]], None]
 
 
@@ -125,6 +127,10 @@ class Venue:
         await self.settle()
         decision = await asyncio.to_thread(self._journal.decision, trader, command_id)
         return decision.answer if decision else None
+
+    async def read(self, look: Callable[[Journal], Found]) -> Found:
+        """Look something up in the journal, without holding up the market."""
+        return await asyncio.to_thread(look, self._journal)
 
     async def trades(self, member: str, first: date, last: date) -> list[OwnTrade]:
         trades = await asyncio.to_thread(self._journal.trades, member, first, last)

@@ -30,11 +30,13 @@ FOR_THE_OPERATOR = {
     "PATCH /operator/members/{code}": {"role": "taker"},
     "GET /operator/members/{code}/statement": None,
     "GET /operator/traders": None,
+    "GET /operator/record": None,
     "POST /operator/traders": {"login": "ALFA.desk2", "password": PASSWORD},
     "PATCH /operator/traders/{login}": {"enabled": False},
     "GET /operator/traders/{login}/profile": None,
     "DELETE /operator/traders/{login}": None,
 }
+QUERIES = {"GET /operator/record": "?day=2026-12-21"}
 OPERATORS_COMMANDS = [
     commands.Admit(Member("BETA", Role.TAKER)),
     commands.ListSecurity(ZERO),
@@ -51,6 +53,7 @@ EXCLUDE = commands.Exclude(("BETA",))
 
 def ask(client, route, **options):
     method, path = route.format(code="ALFA", login="ALFA.desk1").split()
+    path += QUERIES.get(route, "")
     return client.request(method, path, json=FOR_THE_OPERATOR.get(route), **options)
 
 

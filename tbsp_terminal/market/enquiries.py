@@ -1,0 +1,42 @@
+"""What can be looked up in the venue's record. Each enquiry is also a GET route of a gateway."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
+
+from msgspec import Meta, Struct
+
+from tbsp_terminal.market.events import Answer
+from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.text import MAX_TEXT_CHARS
+
+Reply = TypeVar("Reply")
+MAX_RECORDED = 2_000  # in one reply
+
+
+class Enquiry(Struct, Generic[Reply], frozen=True, forbid_unknown_fields=True):
+    """Its fields are the route's query. A path under /operator is for the operator alone."""
+
+    PATH: ClassVar[str]
+    REPLY: ClassVar[Any]
+
+
+class Recorded(Struct, frozen=True):
+    """An order or an operator's action, as it was sent and answered."""
+
+    number: int
+    at: datetime
+    trader: Trader
+    command: dict[str, Any]
+    answer: Answer
+
+
+class OrderRecord(Enquiry[list[Recorded]], frozen=True):
+    """Newest first."""
+
+    PATH = "/operator/record"
+    REPLY = list[Recorded]
+
+    day: date
+    search: Annotated[str, Meta(max_length=MAX_TEXT_CHARS)] = ""  # every word must be found
+    before: Annotated[int, Meta(gt=0, lt=2**63)] | None = None  # the last number of the page before
+    most: Annotated[int, Meta(gt=0, le=MAX_RECORDED)] = MAX_RECORDED

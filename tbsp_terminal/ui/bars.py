@@ -16,6 +16,7 @@ from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.widgets.canvas import Canvas
 
 _GAP = Span("  ")
+_MINOR_TAB = 7  # from this importance on, a title also gives way to the page's caption
 
 
 class Bar(Canvas):
@@ -105,20 +106,26 @@ class StatusBar(Bar):
 
 
 class Tabs(Bar):
+    """A title is shown whole or not at all. A tab that gives up its title keeps its key."""
+
     pages: Sequence[Page[Any]] = ()
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         current, offers = self.page, self.desk.offers
         pages = [page for page in self.pages if offers(BY_NAME[f"show_{page.NAME}"])]
         pages += [] if current in pages else [current]
-        items = [(int(page is not current), self._tab(page, False)) for page in pages]
-        for place in reversed(range(len(pages))):  # titles give way before any tab does
-            if sum(width_of(tab) for _, tab in items) > width and pages[place] is not current:
-                items[place] = 1, self._tab(pages[place], True)
+        items = [(int(page is not current), self._tab(page, True)) for page in pages]
         if current.filter:
             items.append((0, [Span(f" /{current.filter} ", "warning", click=self.action("back"))]))
+        words = current.caption()
+        others = (page for page in reversed(pages) if page is not current)
+        for page in sorted(others, key=lambda each: (bool(each.badge()), -each.TAB_IMPORTANCE)):
+            is_minor = page.TAB_IMPORTANCE >= _MINOR_TAB and not page.badge()
+            room = width - (len(words) + 2 if words and is_minor else 0)
+            if sum(width_of(tab) for _, tab in items) > room:
+                items[pages.index(page)] = 1, self._tab(page, False)
         tabs = by_importance(items, width)
-        parts = [[Span(f" · {part}", "dim")] for part in current.caption().split(" · ") if part]
+        parts = [[Span(f" · {part}", "dim")] for part in words.split(" · ") if part]
         if not parts:
             return [tabs]
         parts[0] = [Span(parts[0][0].text[2:], "dim")]
@@ -127,14 +134,12 @@ class Tabs(Bar):
         spare = room - width_of(caption)
         return [[*tabs, Span(" " * spare), *caption] if spare >= 0 else tabs]
 
-    def _tab(self, page: Page[Any], is_short: bool) -> Line:
+    def _tab(self, page: Page[Any], has_title: bool) -> Line:
         name = f"show_{page.NAME}"
         key, show = (
             (self.desk.keymap.label(name), self.action(name)) if name in BY_NAME else ("", None)
         )
-        word = page.title.partition(" ")[0]
-        short = word if len(word) <= len("Annex") else word[:3]
-        text = f" {f'{key} {short if is_short else page.title}'.strip()} "
+        text = f" {f'{key} {page.title}'.strip() if has_title or not key else key} "
         tab = [
             Span(text, "accent", "reverse", show)
             if page is self.page
@@ -178,6 +183,8 @@ class MessageBar(Bar):
                 f"New here? Pick a row with ↑ ↓ and a term with ← →. {label('repo_buy')} lends"
                 f" cash against the bonds, and {label('repo_sell')} borrows it."
             )
+        if self.page.NAME == "quoting":
+            return ""  # its panel says how to start
         if self.page.NAME != "best":
             return f"New here? Press {label('show_best')} for the Best Page, and deal from there."
         if not self.page.offers(BY_NAME["buy"]):

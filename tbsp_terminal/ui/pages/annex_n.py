@@ -41,6 +41,7 @@ class Item(NamedTuple):
 class AnnexPage(Page[Item]):
     NAME = "annex"
     TITLE = "Annex N"
+    TAB_IMPORTANCE = 9
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

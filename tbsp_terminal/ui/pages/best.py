@@ -30,6 +30,7 @@ _MARKS = {Status.HALTED: "H", Status.SUSPENDED: "S", Status.EXPIRED: "X"}
 class BestPage(Page[str]):
     NAME = "best"
     TITLE = "Best"
+    TAB_IMPORTANCE = 0
 
     _switched = False  # from the book that the role starts in
 

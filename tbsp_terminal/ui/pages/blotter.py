@@ -31,6 +31,7 @@ from tbsp_terminal.ui.widgets.columns import Column
 class BlotterPage(Page[OwnTrade]):
     NAME = "blotter"
     TITLE = "Blotter"
+    TAB_IMPORTANCE = 1
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

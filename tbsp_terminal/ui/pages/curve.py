@@ -20,6 +20,7 @@ _ROOM_FOR_BOTH = 26
 class CurvePage(Page[str]):
     NAME = "curve"
     TITLE = "Curve"
+    TAB_IMPORTANCE = 4
     _session: int | None = None  # None for the latest
     _drawn: tuple[object, tuple[Series, ...]] = None, ()
 

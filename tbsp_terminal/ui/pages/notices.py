@@ -16,6 +16,7 @@ from tbsp_terminal.ui.widgets.columns import Column
 class NoticesPage(Page[Message]):
     NAME = "notices"
     TITLE = "Notices"
+    TAB_IMPORTANCE = 8
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

@@ -28,6 +28,7 @@ class Panel(Canvas):
 class Page(Generic[Row]):
     NAME: ClassVar[str]
     TITLE: ClassVar[str]
+    TAB_IMPORTANCE = 6  # in a narrow tab bar, 0 is the last to lose its title
 
     def __init__(self, desk: Desk) -> None:
         self.desk = desk

@@ -86,6 +86,7 @@ _DUE_COLUMNS: Sequence[Column[Row]] = (
 class PositionsPage(Page[Row]):
     NAME = "positions"
     TITLE = "Positions"
+    TAB_IMPORTANCE = 2
 
     def __init__(self, desk: Desk) -> None:
         self._view = _VIEWS[0]

@@ -30,6 +30,7 @@ _BOOKS = {
 class QuotesPage(Page[Proposal]):
     NAME = "quotes"
     TITLE = "Quotes"
+    TAB_IMPORTANCE = 5
 
     def columns(self) -> Sequence[Column[Proposal]]:
         bid, offer = Side.BUY, Side.SELL

@@ -28,6 +28,7 @@ _SCOPES = ("bond", "bucket", "all")
 class QuotingPage(Page[str]):
     NAME = "quoting"
     TITLE = "Desk"
+    TAB_IMPORTANCE = 1
 
     def __init__(self, desk: Desk) -> None:
         self._marked: set[str] = set()

@@ -37,6 +37,7 @@ _DEPTH_WITH_DATES_WIDTH = 63
 class RepoPage(Page[str]):
     NAME = "repo"
     TITLE = "Repo"
+    TAB_IMPORTANCE = 3
 
     def __init__(self, desk: Desk) -> None:
         self.term = repo.USUAL_TERMS[1]

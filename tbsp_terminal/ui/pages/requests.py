@@ -43,6 +43,7 @@ class Waiting(NamedTuple):
 class RequestsPage(Page[Waiting]):
     NAME = "requests"
     TITLE = "Requests"
+    TAB_IMPORTANCE = 7
 
     def offers(self, action: Action) -> bool:
         if (row := self.grid.selected) is None or action.name not in ("accept", "refuse"):

@@ -5,7 +5,7 @@ from tests.client.dealing import SECURITIES, admit, agree, say, sees, until
 
 async def test_verbs_are_those_of_the_role(alfa, gama):
     lacked = set(completions("", alfa.picture)) - set(completions("", gama.picture))
-    assert lacked == {"quote", "bid", "offer", "mid", "inst", "exclude"}
+    assert lacked == {"quote", "bid", "offer", "mid", "inst", "exclude", "excuse"}
     assert completions("B", alfa.picture) == ["buy", "bid"]
 
 

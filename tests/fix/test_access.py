@@ -70,7 +70,8 @@ def accepted(client):
 def assert_saw_nothing_private(client):
     for message in client.received:
         body = message.body
-        is_operators = client.login.startswith("OPERATOR.") and "did not allocate" in str(body)
+        is_supervision = body.get("RecordType") == "Duty" or "did not allocate" in str(body)
+        is_operators = client.login.startswith("OPERATOR.") and is_supervision
         if body.get("RecordType") not in PUBLIC_RECORDS and not is_operators:
             text = str(body).replace("'MDEntryOriginator': 'BETA'", "")  # a named Repo Proposal
             assert not any(word in text for word in (*MEMBERS, "secret")), message

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tbsp_terminal import InputError, LinkDownError, LoginError, Market, Rejection, connect
+from tbsp_terminal.client.risk.limits import Levels
 from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.remote.profile import write_profile
@@ -47,6 +48,36 @@ async def test_it_deals(market):
     for bad in ({"size": "5m", "price": 93.3}, {"size": 5.0e6, "price": "93.30"}):
         with pytest.raises(InputError):
             await market.buy("DS1034", **bad)
+
+
+async def test_it_knows_the_position_and_keeps_to_the_members_limits(market):
+    market._trading.limits.stored.value.size = Levels(warn=5_000_000, hard=10_000_000)
+    receipt = await market.buy("DS1034", size="10m", price="93.30")
+    assert receipt.warnings == ("the size is 10m, above your warning level of 5m",)
+    with pytest.raises(Rejection, match="above your limit of 10m") as refused:
+        await market.send("buy DS1034 15m @ 93.30")
+    (held,) = market.positions()
+    assert (refused.value.rule, held.nominal) == ("own limit", 10_000_000)
+    assert (held.average_price, held.realised, held.unrealised) == (Decimal("93.3"), 0, -10_000)
+    assert 5_000 < held.bpv < 7_000
+
+
+async def test_it_runs_the_quoting_tool(market):
+    with pytest.raises(InputError, match="not an anchor"):
+        market.follow("DS1034", "moon")
+    market.follow("ds1034", ticks=10, size="15m")
+    await eventually(market.proposals)
+    (own,) = market.proposals()
+    assert (str(own.bid.price), str(own.offer.price), own.bid.left) == (
+        "93.15",
+        "93.25",
+        15_000_000,
+    )
+    market.follow_benchmarks()
+    assert market.following == {"DS1034", "DS1035"}
+    await market.suspend_all()
+    assert (market.following, market.stopped_because) == (set(), "all Proposals were suspended")
+    assert {each.status for each in market.proposals()} == {ProposalStatus.SUSPENDED}
 
 
 async def test_it_needs_a_password_that_works():

@@ -48,7 +48,7 @@ class SheetLine(Struct, frozen=True, forbid_unknown_fields=True):
 class Sheet(Document):
     lines: dict[str, SheetLine] = {}
     day: date | None = None  # on which it was last put on the market
-    lean_ticks: Annotated[int, Meta(ge=0, le=100)] = 1  # for each duty size held
+    lean_ticks: Annotated[int, Meta(ge=0, le=100)] = 1  # for each bid size held
     refill_s: Annotated[int, Meta(ge=0, le=3600)] = 2
     burst_fills: Annotated[int, Meta(gt=0, le=1000)] = 8
     burst_s: Annotated[int, Meta(gt=0, le=3600)] = 10

@@ -32,6 +32,7 @@ STALE_S = 5.0  # with no word from the market
 _REVIEW = timedelta(seconds=1)
 _ANCHOR_LOST = timedelta(seconds=30)
 _RETRY = timedelta(seconds=5)
+_PULLED = (ProposalStatus.SUSPENDED, ProposalStatus.WITHDRAWN, ProposalStatus.LAPSED)
 
 
 class QuotingTool:
@@ -134,11 +135,12 @@ class QuotingTool:
         own = self._picture.proposal(command.target)
         if own is None or (own.is_double and own.book is BookName.CASH):
             with suppress(Rejection):
-                self._drop(
-                    own.series if own else self._picture.listing(command.target).security.series
-                )
+                named = own or self._picture.listing(command.target).security
+                self._drop(named.series, f"{named.series} was suspended")
 
-    def _drop(self, series: str) -> None:
+    def _drop(self, series: str, reason: str) -> None:
+        if self.following == {series}:
+            self.stopped_because = reason
         for pending in (self.following, self._starting, self._by_hand):
             pending.discard(series)
         self.outbox.due.pop(series, None)
@@ -151,17 +153,7 @@ class QuotingTool:
             elif type(update) is OwnTrade and update.contract.series in self.following:
                 self._note_fill(update)
             elif type(update) is Proposal and update.is_double and update.book is BookName.CASH:
-                is_pulled = update.status in (
-                    ProposalStatus.SUSPENDED,
-                    ProposalStatus.WITHDRAWN,
-                    ProposalStatus.LAPSED,
-                )
-                if (
-                    is_pulled
-                    and picture.phase is not Phase.CLOSED
-                    and update.series not in self._starting
-                ):
-                    self._drop(update.series)
+                self._note_proposal(update)
         if not picture.is_live or picture.phase is Phase.CLOSED:
             self.stop("the market has closed" if picture.is_live else "the link is down", False)
         elif any(type(update) is Clock for update in updates):
@@ -171,6 +163,18 @@ class QuotingTool:
                 self._reviewed_at = picture.now
                 self.outbox.due |= dict.fromkeys(sorted(self.following))
                 self.outbox.flush()
+
+    def _note_proposal(self, own: Proposal) -> None:
+        """A colleague or the venue may have pulled it, and a quote in flight would put it back."""
+        series, in_flight = own.series, own.series in self.outbox.in_flight
+        is_old_news = series in self._starting and (in_flight or self._pulls)
+        if own.status not in _PULLED or series not in self.following or is_old_news:
+            return
+        if self._picture.phase is not Phase.CLOSED:
+            self._drop(series, "its Proposals were taken off the market")
+            if in_flight:
+                with suppress(LinkDownError):
+                    self._client.send(Suspend(series))
 
     def _note_fill(self, trade: OwnTrade) -> None:
         contract, sheet = trade.contract, self.sheet
@@ -290,7 +294,7 @@ class QuotingTool:
         self._not_before[series] = self._picture.now + _RETRY
         is_halted = listing is not None and listing.status is Status.HALTED
         if series in self.following and not is_halted:
-            self._drop(series)
+            self._drop(series, reason)
             if present is not None:
                 with suppress(LinkDownError):
                     self._client.send(Suspend(present.id))

@@ -91,7 +91,8 @@ class Limits:
             past = (stake.price - market) * (-sign if security.is_bill else sign)
             ticks = past / picture.rules.settings.price_step
             yield "distance", ticks, f"{stake.price} is {ticks:.0f} ticks past the market"
-        if not self._positions.is_complete and (settings.position.hard or settings.bpv.hard):
+        is_limited = settings.position.hard is not None or settings.bpv.hard is not None
+        if is_limited and not self._positions.is_complete:
             raise LimitError("your position is not known yet: wait for earlier days' trades")
         held, change = self._positions.nominal(series), sign * (stake.size + self._working(stake))
         if abs(held + change) > abs(held):

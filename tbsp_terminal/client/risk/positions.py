@@ -138,18 +138,16 @@ class Positions:
             self._rolling.cancel()
 
     def _hear(self, updates: Sequence[Update]) -> None:
-        trades = [
-            each
-            for each in updates
-            if type(each) is OwnTrade and each.contract.id in self._picture.trades
-        ]
+        heard = (each.contract.id for each in updates if type(each) is OwnTrade)
+        today = self._picture.trades
+        trades = {key: today[key] for key in heard if key in today}  # as each stands by now
         if any(type(update) is DayStarted for update in updates):
             self._start_day()
-        elif any(trade.contract.id in self._counted for trade in trades):
+        elif any(key in self._counted for key in trades):
             self._recount()
         else:
-            self._counted |= {trade.contract.id: trade for trade in trades}
-            self._add(self._holdings, trades)
+            self._counted |= trades
+            self._add(self._holdings, trades.values())
 
     def _start_day(self) -> None:
         self._recount()

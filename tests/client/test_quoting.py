@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from tbsp_terminal.client.duty_record import standing
 from tbsp_terminal.client.quoting import outbox
 from tbsp_terminal.client.quoting.pricing import read_anchor
 from tbsp_terminal.client.risk.limits import Levels
@@ -13,6 +14,7 @@ from tbsp_terminal.market.members import ShortCodes, Trader
 from tests.client.dealing import CODES, NEXT_DAY, say, typed, until
 from tests.client.desk import open_desk
 from tests.client.test_quoted_day import bundled
+from tests.markets import remote_market
 from tests.remote.site import eventually
 
 
@@ -140,6 +142,44 @@ async def test_suspending_one_bond_leaves_the_others_running(desk):
     await say(desk.client, "suspend DS1034")
     await desk.at("10:00:05")
     assert (desk.live(), desk.tool.following) == (["DS1035"], {"DS1035"})
+
+
+async def test_an_edit_behind_a_suspension_keeps_only_that_bond_suspended(desk):
+    await say(desk.client, "quote DS1034 10m 93.10 / 93.30 10m")
+    await say(desk.client, "quote DS1035 10m 91.70 / 91.90 10m")
+    desk.client.send(Suspend("DS1034"))
+    desk.edits.shift(["DS1034", "DS1035"], 1, 1)
+    await desk.rest()
+    assert desk.quote() == "10m 93.11 / 93.31 10m suspended"
+    assert desk.quote("DS1035") == "10m 91.71 / 91.91 10m"
+
+
+async def test_suspend_all_gets_past_a_gateways_used_up_rate(tmp_path, home):
+    async with (
+        remote_market(tmp_path, orders_per_s=5) as market,
+        open_desk(market, await market.connect("ALFA"), home) as desk,
+    ):
+        for security in bundled():
+            await market.operate(ListSecurity(security))
+        await until(desk.client, lambda: len(desk.picture.listings) == len(bundled()))
+        desk.edits.start_benchmarks()
+        await say(desk.client, "suspend all")
+        assert desk.picture.proposals and desk.live() == []
+
+
+async def test_the_maker_is_warned_while_five_hours_can_still_be_reached(desk):
+    for clock, words in (
+        ("11:39:59", "no quote"),
+        ("11:40:00", "20 min to spare: no quote"),
+        ("12:00:00", "0 min to spare: no quote"),
+    ):
+        await desk.at(clock)
+        assert str(standing(desk.picture, "ALFA", "DS1034")) == words
+    await say(desk.client, "quote DS1034 10m 93.10 / 93.30 10m")
+    for clock, words in (("16:59:59", "counting"), ("17:00:00", "met")):
+        await desk.at(clock)
+        assert str(standing(desk.picture, "ALFA", "DS1034")) == words
+        assert str(standing(desk.picture, "ALFA", "DS1035")) == "out of reach"
 
 
 async def test_a_quote_in_flight_does_not_undo_a_colleagues_suspension(desk):

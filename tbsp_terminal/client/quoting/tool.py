@@ -51,7 +51,7 @@ class QuotingTool:
         self._positions, self._limits = positions, limits
         self._by_hand: set[str] = set()  # due because the trader changed them
         self._starting: set[str] = set()
-        self._pulls: set[str] = set()  # the ids of suspensions that are not answered yet
+        self._pulls: dict[str, str | None] = {}  # unanswered suspensions' series; None is all
         self._not_before: dict[str, datetime] = {}
         self._anchored_at: dict[str, datetime] = {}
         self._fills: deque[datetime] = deque()
@@ -128,15 +128,19 @@ class QuotingTool:
         """It acts as the suspension leaves, so that no quote of the tool's can follow it."""
         if not isinstance(command, Suspend):
             return
-        self._pulls.add(command.id)
         if command.target is None:
+            self._pulls[command.id] = None
             self.stop("all Proposals were suspended", suspends=False)
             return
         own = self._picture.proposal(command.target)
         if own is None or (own.is_double and own.book is BookName.CASH):
             with suppress(Rejection):
                 named = own or self._picture.listing(command.target).security
+                self._pulls[command.id] = named.series
                 self._drop(named.series, f"{named.series} was suspended")
+
+    def _is_being_pulled(self, series: str) -> bool:
+        return any(each in (None, series) for each in self._pulls.values())
 
     def _drop(self, series: str, reason: str) -> None:
         if self.following == {series}:
@@ -149,7 +153,7 @@ class QuotingTool:
         picture = self._picture
         for update in updates:
             if isinstance(update, Accepted | Rejected):
-                self._pulls.discard(update.command_id)
+                self._pulls.pop(update.command_id, None)
             elif type(update) is OwnTrade and update.contract.series in self.following:
                 self._note_fill(update)
             elif type(update) is Proposal and update.is_double and update.book is BookName.CASH:
@@ -167,7 +171,7 @@ class QuotingTool:
     def _note_proposal(self, own: Proposal) -> None:
         """A colleague or the venue may have pulled it, and a quote in flight would put it back."""
         series, in_flight = own.series, own.series in self.outbox.in_flight
-        is_old_news = series in self._starting and (in_flight or self._pulls)
+        is_old_news = series in self._starting and (in_flight or self._is_being_pulled(series))
         if own.status not in _PULLED or series not in self.following or is_old_news:
             return
         if self._picture.phase is not Phase.CLOSED:
@@ -228,7 +232,7 @@ class QuotingTool:
         if line is None or (wanted := self.prices(series, line)) is None:
             return None
         is_live = present is not None and present.status is ProposalStatus.LIVE
-        suspended = not follows and (not is_live or bool(self._pulls))
+        suspended = not follows and (not is_live or self._is_being_pulled(series))
         bid, offer = wanted if suspended else pricing.clear_of_others(picture, series, *wanted)
         self.notes[series] = "" if (bid, offer) == wanted else "kept clear of the market"
         if present and present.bid and present.offer and is_live != suspended:

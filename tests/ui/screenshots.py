@@ -21,6 +21,13 @@ _SCENES = {
     "help": ("1", "?"),
     "repo": ("escape", "7"),
     "repo ticket": ("down", "right", "right", "S"),
+    "start": ("escape", "8", "S"),
+    "desk": ("enter",),
+    "edit": ("down", " ", " ", "e", "tab", "tab"),
+    "positions": ("escape", "9"),
+    "limits": ("l",),
+    "curve": ("escape", "0"),
+    "bond": ("/", *"ds1034", "enter", "v", "c"),
 }
 
 
@@ -40,6 +47,10 @@ async def scenes(home, size):
         await user.sees("Entered as")
         for name, keys in _SCENES.items():
             await user.press(*keys)
+            if name == "desk":
+                await user.sees("The tool is quoting")
+                await simulation.advance(timedelta(minutes=1))
+                await user.sees("duty 23/23")
             await user.settle()
             taken[name] = user.screen, normalize_svg(user.app.export_screenshot(simplify=True))
     return taken
@@ -48,7 +59,7 @@ async def scenes(home, size):
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    for size, wanted in (((120, 34), ["ticket", "repo ticket"]), ((80, 24), ["blotter"])):
+    for size, wanted in (((120, 34), ["ticket", "repo ticket", "desk"]), ((80, 24), ["blotter"])):
         with TemporaryDirectory() as home:
             taken = asyncio.run(scenes(Path(home), size))
         for name in wanted:

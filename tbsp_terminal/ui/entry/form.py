@@ -11,7 +11,10 @@ _BOX_WIDTH = 32
 
 
 class Form:
-    """It closes once `submit` has succeeded, and else shows why it failed."""
+    """It closes once `submit` has succeeded, and else shows why it failed.
+
+    In a form of `settings` no line has to be visited: typing replaces one, and Enter submits.
+    """
 
     def __init__(
         self,
@@ -21,9 +24,12 @@ class Form:
         fields: Mapping[str, Field],
         submit: Callable[[], Awaitable[object]],
         verb: str = "go ahead",
+        settings: bool = False,
     ) -> None:
         self.height = len(fields) + 3
         self.keys: Sequence[tuple[str, str]] = [("enter", verb), ("escape", "cancel")]
+        if settings:
+            self.keys = [*self.keys, ("tab", "next line")]
         self.note = note
         self.problem = ""
         self.on_cancel: Callable[[], None] = lambda: None
@@ -31,8 +37,9 @@ class Form:
         self._title = title
         self._fields = list(fields.items())
         self._submit = submit
-        self._at = 0
+        self._settings = settings
         self._busy = False
+        self._go(0)
 
     def press(self, key: str) -> None:
         if key in ("escape", "ctrl+c"):
@@ -40,7 +47,7 @@ class Form:
             self.on_cancel()
         elif self._busy:
             return
-        elif key == "enter" and self._at >= len(self._fields) - 1:
+        elif key == "enter" and (self._settings or self._at >= len(self._fields) - 1):
             self.start()
         elif key in ("enter", "tab", "down", "shift+tab", "up"):
             self._go(self._at + (-1 if key in ("shift+tab", "up") else 1))
@@ -75,13 +82,16 @@ class Form:
 
     def _go(self, number: int) -> None:
         self._at = number % max(len(self._fields), 1)
+        if self._settings:
+            field = self._fields[self._at][1]
+            field.set(field.text, selected=True)
 
     async def _finish(self) -> None:
         try:
             await self._submit()
         except EXPLAINED as error:
             self.problem = str(error)
-            self._at = 0
+            self._go(self._at if self._settings else 0)
             if self._desk.entry is not self:
                 raise
         else:

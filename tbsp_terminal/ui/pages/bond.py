@@ -17,7 +17,7 @@ from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.figures import date_text, side_ink
 from tbsp_terminal.ui.lines import Line, Span, heading, side_by_side, wrapped
 from tbsp_terminal.ui.pages.page import Page
-from tbsp_terminal.ui.pages.security_panel import terms_block
+from tbsp_terminal.ui.pages.security_panel import price_ink, terms_block
 from tbsp_terminal.ui.widgets.chart import Series, chart
 from tbsp_terminal.ui.widgets.columns import Column
 from tbsp_terminal.ui.widgets.field import Field
@@ -101,6 +101,7 @@ class BondPage(Page[Flow]):
         if self.subject not in self.picture.listings:
             return ()
         terms = terms_block(self.picture, self.subject, BookName.CASH, _TERMS_WIDTH)
+        terms += wrapped(self._market(), price_ink(self.picture, "strong"), _TERMS_WIDTH, 2)
         alerts = [
             str(each) for each in self.desk.preferences.memory.alerts if each.series == self.subject
         ]
@@ -143,7 +144,16 @@ class BondPage(Page[Flow]):
 
         labelled = {" ".join(kind).capitalize(): field for kind, field in fields.items()}
         note = "Each sounds once, when the mean of bid and offer reaches it."
-        self.desk.entry = Form(self.desk, f"Alerts on {series}", note, labelled, save, "save")
+        self.desk.entry = Form(
+            self.desk, f"Alerts on {series}", note, labelled, save, "save", settings=True
+        )
+
+    def _market(self) -> str:
+        depth = self.picture.depth(self.subject)
+        best = ((side, depth.levels(side)) for side in Side)
+        return " · ".join(
+            f"{side.proposal_word.title()} {levels[0].price}" for side, levels in best if levels
+        )
 
     def _day(self) -> tuple[Series, ...]:
         prices = self.picture.day_prices.get(self.subject, {})

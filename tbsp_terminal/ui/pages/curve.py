@@ -173,8 +173,8 @@ class CurvePage(Page[str]):
         return None if now is None or earlier is None else (now - earlier) * 100
 
     def _change(self, series: str) -> Decimal | None:
-        return self._move(series, "fixing")
+        return self._move(series, "fixing" if self.picture.fixings else "reference")
 
 
 def _years(years: float) -> str:
-    return f"{years:.1f}y"
+    return f"{years:.0f}y"

@@ -147,6 +147,7 @@ class PositionsPage(Page[Row]):
 
     def do_opening(self) -> None:
         code, size, price = Field(self.series() or ""), Field(), Field()
+        code.selected = True
 
         async def save() -> None:
             security, typed = self.picture.listing(code.text.strip()).security, size.text.strip()
@@ -180,7 +181,9 @@ class PositionsPage(Page[Row]):
             self.desk.say("Your limits are saved", "good", "file")
 
         note = "A warning level and a hard limit, such as 100m / 250m. Write none for either."
-        self.desk.entry = Form(self.desk, "Your own limits", note, fields, save, "save")
+        self.desk.entry = Form(
+            self.desk, "Your own limits", note, fields, save, "save", settings=True
+        )
 
     def _bonds(self) -> Iterator[Row]:
         picture, positions = self.picture, self._positions

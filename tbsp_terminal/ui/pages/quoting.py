@@ -23,6 +23,7 @@ from tbsp_terminal.ui.widgets.columns import Column
 from tbsp_terminal.ui.widgets.field import Field
 
 _SCOPES = ("bond", "bucket", "all")
+_SKEWS = ("bid_up", "bid_down", "offer_down", "offer_up")
 
 
 class QuotingPage(Page[str]):
@@ -71,35 +72,29 @@ class QuotingPage(Page[str]):
         super().paint(theme)
 
     def details(self, row: str, width: int, height: int) -> Sequence[Line]:
-        tool, label, found = (
-            self._tool,
-            self.desk.keymap.label,
-            standing(self.picture, self.picture.member.code, row),
-        )
+        tool, label = self._tool, self.desk.keymap.label
         if tool.is_running:
-            title, text = (
-                f"the tool is quoting {counted(len(tool.following), 'bond')}",
-                f"{label('tool')} stops it.",
-            )
+            title = f"the tool is quoting {counted(len(tool.following), 'bond')}"
+            keys = f"{label('tool')} stops the tool"
         else:
-            title = (
-                f"the tool has stopped: {tool.stopped_because}"
-                if tool.stopped_because
-                else "the tool is off"
-            )
-            text = f"{label('benchmarks')} starts it in every benchmark,"
-            text += f" and {label('tool')} in {self._scope_text()}."
-        line, parts = tool.sheet.lines.get(row), []
-        if found is not None:
+            why = tool.stopped_because
+            title = f"the tool has stopped: {why}" if why else "the tool is off"
+            keys = f"{label('benchmarks')} starts all benchmarks · {label('tool')} these"
+        keys += f" · {label('scope')} scope · {label('mark')} mark"
+        keys += f" · {' '.join(map(label, _SKEWS))} skew · {label('anchor')} anchor"
+        parts = []
+        if found := standing(self.picture, self.picture.member.code, row):
             parts.append(f"{hours(found.done)} done of {hours(found.needed)} needed, {found}")
-        if line is not None:
+        if line := tool.sheet.lines.get(row):
             parts.append(f"follows {line.anchor} at {line.bid_ticks:+}/{line.offer_ticks:+} ticks")
-        about = " · ".join(filter(None, (row, *parts, tool.notes.get(row))))
+        about = " · ".join(
+            filter(None, (row, tool.notes.get(row), *parts, *self._cells.summary(row)))
+        )
         ink: Ink = "good" if tool.is_running else "warning" if tool.stopped_because else "strong"
         return [
             heading(f"keys move {self._scope_text()} · {title}", width, ink),
-            *wrapped(about, "text", width, 2),
-            *wrapped(text, "dim", width, 1),
+            *[*wrapped(about, "text", width, 2), ()][:2],
+            *wrapped(keys, "dim", width, 1),
         ]
 
     def do_move_up(self) -> None:
@@ -196,7 +191,6 @@ class QuotingPage(Page[str]):
             Field(),
             Field(),
         )
-        anchor.selected = True
 
         async def apply() -> None:
             anchors = {
@@ -215,10 +209,19 @@ class QuotingPage(Page[str]):
                     series, anchors[series], int(ticks.text) if ticks.text else None, each
                 )
 
-        note = "Write mean, price 93.20, yield 6.10, or DS1033 +12 for basis points over that bond."
+        note = (
+            "Write mean, price 93.20, yield 6.10, or DS1033 +12 for basis points over that bond."
+            " An empty width or size stays as it is."
+        )
         fields = {"Follows": anchor, "Ticks wide": ticks, "Size a side": size}
         self.desk.entry = Form(
-            self.desk, f"Anchor of {self._scope_text()}", note, fields, apply, "apply"
+            self.desk,
+            f"Anchor of {self._scope_text()}",
+            note,
+            fields,
+            apply,
+            "apply",
+            settings=True,
         )
 
     def do_add_line(self) -> None:
@@ -267,7 +270,7 @@ class QuotingPage(Page[str]):
     def _scope_text(self) -> str:
         series = self.grid.selected
         if self._marked:
-            return f"{len(self._marked)} marked"
+            return f"{len(self._marked.intersection(self.grid.rows))} marked"
         if self._scope == "bucket" and series in self.picture.listings:
             return f"bucket {self._cells.bucket(series or '')}"
         return "ALL shown" if self._scope == "all" else series or "one bond"

@@ -65,6 +65,14 @@ class QuotingCells:
             self._picture.listings[series].security, self._picture.day
         ).name
 
+    def summary(self, series: str) -> list[str]:
+        """What a narrow grid has no columns for."""
+        both = {
+            name: [cell(side, series).text for side in Side]
+            for name, cell in (("yield", self._yield), ("rank", self._rank))
+        }
+        return [f"{name} {' / '.join(texts)}" for name, texts in both.items() if all(texts)]
+
     def _edited(self, name: str, side: Side, series: str) -> Span | None:
         editor = self._desk.entry
         return (
@@ -92,7 +100,7 @@ class QuotingCells:
     def _state(self, series: str) -> Span:
         quote = self._picture.quote_in(series)
         if series in self._tool.following:
-            return Span("A", "good")
+            return Span("T", "good")
         if quote is None:
             return Span("")
         return Span("•", "own") if quote.status is ProposalStatus.LIVE else Span("s", "warning")

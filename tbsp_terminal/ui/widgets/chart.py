@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import groupby
+from math import ceil, floor
 from typing import NamedTuple
 
 from tbsp_terminal.ui.lines import Line, Span, by_importance
 from tbsp_terminal.ui.theme import Ink
 
 _MIN_WIDTH, _MIN_HEIGHT = 30, 7
-_TICKS = 6
+_STEPS_ACROSS = (1, 2, 5, 10, 15, 30, 60, 120, 240)  # round both as years and as minutes
+_STEPS_UP = tuple(digit * 10.0**power for power in range(-2, 4) for digit in (1, 2, 5))
 
 
 class Series(NamedTuple):
@@ -36,14 +38,11 @@ def chart(
     for each in shown:
         plotext.scatter(*zip(*each.points, strict=True), marker=each.sign)
     xs, ys = zip(*(point for each in shown for point in each.points), strict=True)
-    first, last, margin = min(xs), max(max(xs), min(xs) + 1), max((max(ys) - min(ys)) / 20, 0.02)
-    ticks = [first + (last - first) * n / (_TICKS - 1) for n in range(_TICKS)]
-    levels = [min(ys) - margin + (max(ys) - min(ys) + 2 * margin) * n / 3 for n in range(4)]
-    plotext.xlim(first, last)
+    across = _marks(min(xs), max(xs), _STEPS_ACROSS, width // 12)
+    levels = _marks(min(ys), max(ys), _STEPS_UP, height // 2 - 1)
+    plotext.xlim(across[0], across[-1])
     plotext.ylim(levels[0], levels[-1])
-    plotext.xticks(
-        ticks[:: 1 if width > 70 else 5], [label(x) for x in ticks[:: 1 if width > 70 else 5]]
-    )
+    plotext.xticks(across, [label(x) for x in across])
     plotext.yticks(levels, [f"{level:.2f}" for level in levels])
     inks = {each.sign: each.ink for each in shown}
     lines: list[Line] = [
@@ -57,3 +56,10 @@ def chart(
         (0, [Span(f"  {each.sign}", each.ink), Span(f" {each.name}", "dim")]) for each in shown
     )
     return [*lines, by_importance(legend, width)]
+
+
+def _marks(low: float, high: float, steps: Sequence[float], most: int) -> list[float]:
+    """Round figures that take in the range, in `most` steps or fewer where that can be."""
+    step = next((each for each in steps if high - low <= each * most), high - low)
+    first = floor(low / step)
+    return [n * step for n in range(first, max(ceil(high / step), first + 1) + 1)]

@@ -1,0 +1,148 @@
+"""The maker's Desk, by its keys."""
+
+import csv
+from decimal import Decimal
+
+import pytest
+
+from tbsp_terminal.market.records import ProposalStatus
+from tests.client.dealing import say, until
+
+BONDS = ("OK0127", "DS1034", "DS1035")  # in the grid's order; the last two share a bucket
+
+
+def prices(client, series="DS1034"):
+    quote = client.picture.quote_in(series)
+    return quote and (quote.bid.price, quote.offer.price)
+
+
+async def quotes(client, text, series="DS1034"):
+    wanted = tuple(map(Decimal, text.split("/")))
+    await until(client, lambda: prices(client, series) == wanted)
+
+
+def live(client):
+    return {p.series for p in client.picture.proposals.values() if p.status is ProposalStatus.LIVE}
+
+
+async def start_benchmarks(user):
+    await user.press("8", "S")
+    await user.sees("Start quoting all 2 benchmarks?")
+    await user.press("enter")
+    await user.sees("duty 2/2")
+
+
+async def test_two_keys_quote_every_benchmark_and_the_tool_follows(terminal, alfa, beta):
+    async with terminal(alfa, size=(80, 24)) as user:
+        await start_benchmarks(user)
+        assert live(alfa) == {"DS1034", "DS1035"}
+        assert user.cursor_line.startswith(
+            "▸DS1034 T │ 93.10 10.0 92.98 │ 93.42 10.0 93.30 │ 44/90"
+        )
+        await user.sees("rank 2 / 2")
+        await user.press("a", *"price 93.25", "tab", *"20", "enter")
+        await quotes(alfa, "93.15/93.35")
+        await user.sees("follows price 93.25 at -10/+10 ticks")
+
+
+async def test_suspend_all_stops_the_tool_until_it_is_restarted(terminal, market, alfa, beta):
+    async with terminal(alfa) as user:
+        await start_benchmarks(user)
+        await user.press("f9")
+        await user.sees("the tool has stopped: all Proposals were suspended")
+        await say(beta, "quote DS1034 20m 93.20 / 93.40 20m")
+        await market.set_clock("10:01")
+        await user.sees("10:01:00")
+        await say(alfa, "buy OK0127 5m @ 99")  # answered after anything that the tool has sent
+        assert not live(alfa)
+        await start_benchmarks(user)
+        await quotes(alfa, "93.08/93.52")
+
+
+async def test_a_quote_is_edited_in_price_and_in_yield(terminal, alfa):
+    async with terminal(alfa) as user:
+        await user.press("8", "e", *"93.05", "tab", *"93.35", "enter")
+        await quotes(alfa, "93.05/93.35")
+        await user.press("e", "tab", "tab", "tab", *"6.093")
+        assert "93.30 6.093" in user.cursor_line
+        await user.press("tab", *"20", "enter")
+        await quotes(alfa, "93.05/93.30")
+        assert alfa.picture.quote_in("DS1034").bid.left == 20_000_000
+
+
+async def test_an_edit_that_would_trade_is_refused(terminal, alfa):
+    async with terminal(alfa) as user:
+        await user.press("8", "e", *"93.30", "enter")
+        await user.sees("It would trade at once")
+        await say(alfa, "buy OK0127 5m @ 99")
+        assert not alfa.picture.trades and not live(alfa)
+
+
+async def test_single_keys_move_widen_narrow_and_skew(terminal, alfa):
+    await say(alfa, "quote DS1034 10m 93.00 / 93.40 10m")
+    async with terminal(alfa) as user:
+        await user.press("8")
+        for key, after in (
+            ("]", "93.01/93.41"),
+            ("w", "93.00/93.42"),
+            ("[", "92.99/93.41"),
+            ("c", "93.00/93.40"),
+            ("b", "93.01/93.40"),
+            ("o", "93.01/93.39"),
+            ("B", "93.00/93.39"),
+            ("O", "93.00/93.40"),
+        ):
+            await user.press(key)
+            await quotes(alfa, after)
+
+
+@pytest.mark.parametrize(
+    ("keys", "scope", "moved"),
+    [
+        (["down"], "DS1034", {"DS1034"}),
+        ([" ", "down", " "], "2 marked", {"OK0127", "DS1035"}),
+        (["down", "s"], "bucket C", {"DS1034", "DS1035"}),
+        (["s", "s"], "ALL shown", set(BONDS)),
+        ([" ", " ", "/", *"ds", "enter"], "1 marked", {"DS1034"}),
+    ],
+)
+async def test_the_keys_move_their_scope_and_no_more(terminal, alfa, keys, scope, moved):
+    for series, terms in zip(
+        BONDS, ("99.50 / 99.70", "93.00 / 93.40", "91.50 / 91.90"), strict=True
+    ):
+        await say(alfa, f"quote {series} 10m {terms} 10m")
+    before = {series: prices(alfa, series) for series in BONDS}
+    async with terminal(alfa) as user:
+        await user.press("8", *keys)
+        await user.sees(f"keys move {scope}")
+        await user.press("]")
+        await until(alfa, lambda: all(prices(alfa, each) != before[each] for each in moved))
+        await say(alfa, "buy WZ1127 5m @ 99")
+        for series, was in before.items():
+            step = Decimal("0.01") * (series in moved)
+            assert prices(alfa, series) == (was[0] + step, was[1] + step)
+
+
+async def test_the_duty_is_shown_warned_of_and_exported(terminal, market, alfa, home):
+    await say(alfa, "quote DS1034 10m 93.00 / 93.40 10m")
+    async with terminal(alfa) as user:
+        await user.press("8")
+        await market.set_clock("11:45")
+        await user.sees("DS1034 · 1:45 done of 5:00 needed, counting")
+        await user.sees("Annex G: quote DS1035 within 15 min")
+        await user.press("down", "E")
+        await user.sees("15 min to spare: no quote")
+        await user.sees("Exported today's record")
+    (path,) = home.rglob("annex-g-ALFA-2026-12-21*.csv")
+    rows = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
+    assert {row["series"]: row["seconds_done"] for row in rows} == {"DS1034": "6300", "DS1035": "0"}
+
+
+async def test_a_narrow_tab_bar_keeps_every_key_and_names_the_page(terminal, alfa):
+    async with terminal(alfa, size=(80, 24)) as user:
+        for key in "1234567890":
+            await user.press(key)
+            assert [word for word in user.lines[1].split() if word.isdigit()][:10] == [
+                *"1234567890"
+            ]
+            assert f" {key} {user.app.page.title} " in user.lines[1]

@@ -32,7 +32,7 @@ async def start_benchmarks(user):
     await user.sees("duty 2/2")
 
 
-async def test_two_keys_quote_every_benchmark_and_the_tool_follows(terminal, alfa, beta):
+async def test_two_keys_quote_every_benchmark_and_the_tool_follows(terminal, market, alfa, beta):
     async with terminal(alfa, size=(80, 24)) as user:
         await start_benchmarks(user)
         assert live(alfa) == {"DS1034", "DS1035"}
@@ -40,9 +40,14 @@ async def test_two_keys_quote_every_benchmark_and_the_tool_follows(terminal, alf
             "▸DS1034 T │ 93.10 10.0 92.98 │ 93.42 10.0 93.30 │ 44/90"
         )
         await user.sees("rank 2 / 2")
+        await say(beta, "quote DS1034 20m 93.15 / 93.35 20m")
+        await market.set_clock("10:01")
+        await quotes(alfa, "93.03/93.47")
         await user.press("a", *"price 93.25", "tab", *"20", "enter")
         await quotes(alfa, "93.15/93.35")
         await user.sees("follows price 93.25 at -10/+10 ticks")
+        await user.press("s", "a", "tab", *"30", "enter")  # a bucket's width, but not its anchors
+        await user.sees("follows price 93.25 at -15/+15 ticks")
 
 
 async def test_suspend_all_stops_the_tool_until_it_is_restarted(terminal, market, alfa, beta):

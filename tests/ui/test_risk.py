@@ -63,7 +63,7 @@ async def test_the_bond_page_marks_my_trade_and_calculates_both_ways(terminal, g
         await user.sees("Yield 6.0928")
         await user.sees("amount 9,410,800.00 PLN")
         await user.press("tab", *"5")
-        await user.sees("Price 99.98")  # at its coupon it is worth par, less a little for accrual
+        await user.sees("Price 99.9604")  # its flows discounted by days / 365, less 0.808 accrued
         await user.press("escape", "escape")
         assert user.cursor_line.startswith("▸DS1034")
 

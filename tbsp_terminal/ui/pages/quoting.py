@@ -79,7 +79,7 @@ class QuotingPage(Page[str]):
         else:
             why = tool.stopped_because
             title = f"the tool has stopped: {why}" if why else "the tool is off"
-            keys = f"{label('benchmarks')} starts all benchmarks · {label('tool')} these"
+            keys = f"{label('benchmarks')} start all · {label('tool')} start these"
         keys += f" · {label('scope')} scope · {label('mark')} mark"
         keys += f" · {' '.join(map(label, _SKEWS))} skew · {label('anchor')} anchor"
         parts = []
@@ -187,14 +187,17 @@ class QuotingPage(Page[str]):
             return
         line = self._edits.line(group[0])
         anchor, ticks, size = (
-            Field(str(line.anchor) if len(group) == 1 else "mean"),
+            Field(str(line.anchor) if len(group) == 1 else ""),
             Field(),
             Field(),
         )
 
         async def apply() -> None:
             anchors = {
-                series: pricing.read_anchor(anchor.text, self.picture, series) for series in group
+                series: pricing.read_anchor(anchor.text, self.picture, series)
+                if anchor.text.strip()
+                else self._edits.line(series).anchor
+                for series in group
             }
             if ticks.text and not (ticks.text.isascii() and ticks.text.isdigit()):
                 raise InputError(f"{quoted(ticks.text)} is not a number of ticks")
@@ -211,7 +214,7 @@ class QuotingPage(Page[str]):
 
         note = (
             "Write mean, price 93.20, yield 6.10, or DS1033 +12 for basis points over that bond."
-            " An empty width or size stays as it is."
+            " What you leave empty stays as it is."
         )
         fields = {"Follows": anchor, "Ticks wide": ticks, "Size a side": size}
         self.desk.entry = Form(

@@ -48,8 +48,6 @@ async def scenes(home, size):
         for name, keys in _SCENES.items():
             await user.press(*keys)
             if name == "desk":
-                await user.sees("The tool is quoting")
-                await simulation.advance(timedelta(minutes=1))
                 await user.sees("duty 23/23")
             await user.settle()
             taken[name] = user.screen, normalize_svg(user.app.export_screenshot(simplify=True))

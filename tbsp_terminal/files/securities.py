@@ -5,8 +5,8 @@ from pathlib import Path
 
 from stdnum import isin
 
-from tbsp_terminal.files.table import Row, read_decimal, read_flag, read_table, read_whole
-from tbsp_terminal.market.calendar import read_date
+from tbsp_terminal.files.table import Row, Source, Table
+from tbsp_terminal.files.values import folded, read_decimal, read_flag, read_percent
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.listable import SERIES, flaw_in
 from tbsp_terminal.market.rules import Rules
@@ -15,26 +15,42 @@ from tbsp_terminal.market.text import plain, quoted
 
 BUNDLED = Path(__file__).with_name("data") / "securities.csv"
 MAX_SECURITIES = 5000
+NEEDS = ("series", "isin", "type", "maturity")
+_POLISH_TYPES = {
+    name: kind
+    for kind, names in {
+        SecurityType.FIXED: "stale stala stalokuponowa",
+        SecurityType.ZERO: "zerokuponowa zerokuponowe",
+        SecurityType.FLOATING: "zmienne zmienna zmiennokuponowa",
+        SecurityType.INDEXED: "indeksowana indeksowane",
+        SecurityType.BILL: "bon",
+    }.items()
+    for name in names.split()
+}
 _COUPONS_A_YEAR = {SecurityType.FIXED: 1, SecurityType.INDEXED: 1, SecurityType.FLOATING: 2}
 
 
 def read_securities(path: Path | None, rules: Rules) -> list[Security]:
     """The securities in `path`, or the bundled ones. One bad row refuses the whole file."""
-    path = path or BUNDLED
+    return securities_in(Source(path or BUNDLED).table(NEEDS), rules)
+
+
+def passed_over(path: Path) -> tuple[str, ...]:
+    """The rows of a Catalyst workbook that `read_securities` leaves out."""
+    return Source(path).table(NEEDS).grid.notes
+
+
+def securities_in(table: Table, rules: Rules) -> list[Security]:
     securities: list[Security] = []
-    lines: dict[str, int] = {}
-    for row in read_table(path, ("series", "isin", "type", "maturity")):
+    for row in table:
         security = _security(row)
         if flaw := flaw_in(security, rules):
             raise row.error(flaw)
-        for code in (security.series, security.isin):
-            if lines.setdefault(code, row.line) != row.line:
-                raise row.error(f"{code} is already on line {lines[code]}")
+        row.claim(security.series)
+        row.claim(security.isin)
         if len(securities) == MAX_SECURITIES:
             raise row.error(f"more than {MAX_SECURITIES} securities")
         securities.append(security)
-    if not securities:
-        raise InputError(f"{path}: there are no securities under the header")
     return securities
 
 
@@ -42,8 +58,8 @@ def _security(row: Row) -> Security:
     series = row.required("series", _read_series)
     kind = row.required("type", _read_type)
     cell = row.required if kind is SecurityType.FIXED else row.optional
-    face = row.optional("face", read_whole)
-    frequency = row.optional("frequency", read_whole)
+    face = row.optional("face", row.whole)
+    frequency = row.optional("frequency", row.whole)
     usual_frequency = _COUPONS_A_YEAR.get(kind, 0)
     index = row.optional("index", _read_words)
     if index is None and kind is SecurityType.FLOATING:
@@ -52,7 +68,7 @@ def _security(row: Row) -> Security:
         series=series,
         isin=row.required("isin", _read_isin),
         type=kind,
-        maturity=row.required("maturity", read_date),
+        maturity=row.required("maturity", row.day),
         currency=row.optional("currency", str.upper) or "PLN",
         face=(10_000 if kind is SecurityType.BILL else 1000) if face is None else face,
         coupon=cell("coupon", _read_rate),
@@ -64,9 +80,9 @@ def _security(row: Row) -> Security:
         benchmark=row.optional("benchmark", read_flag) or False,
         fixing=row.optional("fixing", read_flag) or False,
         liquid=row.optional("liquid", read_flag) or False,
-        reference_price=row.optional("reference_price", read_decimal),
-        reference_date=row.optional("reference_date", read_date),
-        issue_price=row.optional("issue_price", read_decimal),
+        reference_price=row.optional("reference_price", read_percent),
+        reference_date=row.optional("reference_date", row.day),
+        issue_price=row.optional("issue_price", read_percent),
         illustrative=row.optional("illustrative", _read_words) or (),
         inferred=row.optional("inferred", _read_words) or (),
     )
@@ -86,13 +102,13 @@ def _read_isin(text: str) -> str:
 
 def _read_type(text: str) -> SecurityType:
     try:
-        return SecurityType(text.lower())
+        return _POLISH_TYPES.get(folded(text)) or SecurityType(text.lower())
     except ValueError:
         raise InputError(f"{quoted(text)} is not one of {', '.join(SecurityType)}") from None
 
 
 def _read_rate(text: str) -> Decimal:
-    rate = read_decimal(text.removesuffix("%").strip())
+    rate = read_percent(text)
     if not 0 <= rate < 100:
         raise InputError(f"{quoted(text)} is not a rate from 0 to 100 percent")
     return rate

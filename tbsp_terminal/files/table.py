@@ -1,110 +1,157 @@
-"""Reading a table with a header row. Every error names the file, the line and the cause."""
+"""The one reader of users' tables. Every error names the file, the row and the cause."""
 
-import csv
-import io
-import re
 from collections.abc import Callable, Collection, Iterator
-from decimal import Decimal
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from tbsp_terminal.files.text import read_text
-from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.files.catalyst import treasury_bonds
+from tbsp_terminal.files.columns import column_of
+from tbsp_terminal.files.grid import MAX_TITLE_ROWS, Grid, Line, text_grid, text_heads
+from tbsp_terminal.files.text import decoded, read_bytes
+from tbsp_terminal.files.values import Habits
+from tbsp_terminal.files.workbook import XLS_MARK, XLSX_MARK, read_workbook
+from tbsp_terminal.market.errors import InputError, Rejection
 from tbsp_terminal.market.text import quoted
 
 T = TypeVar("T")
+Needs = Collection[str]  # columns; "series|isin" asks for either
 
-_DELIMITERS = ",;\t|"
-_MAX_TITLE_LINES = 20
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "tak"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "nie"), False
-)
+_BLANKS = ("", "-", "--", "---", "–", "—")
+
+
+class Source:
+    """A file that has been read once, whatever its name says that it is."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.text = path, ""
+        data = read_bytes(path)
+        if data.startswith((XLS_MARK, XLSX_MARK)):
+            sheets = read_workbook(path, data)
+            adapted = treasury_bonds(sheets)
+            self._grids = [adapted] if adapted else sheets
+            return
+        self.text = decoded(path, data)
+        if self.text.lstrip().startswith("<"):
+            from tbsp_terminal.files.fixing_page import read_page
+
+            self._grids = read_page(path, self.text)
+        else:
+            self._grids = text_heads(path, self.text)
+
+    def lacks(self, needs: Needs) -> list[str]:
+        """What the nearest thing to a header is short of."""
+        return min((missing for *_, missing in self._headers(needs)), key=len, default=list(needs))
+
+    def table(self, needs: Needs) -> "Table":
+        """The rows under the first line that names every needed column."""
+        headers = list(self._headers(needs))
+        if not headers:
+            raise InputError(f"{self.path}: there is no table in it")
+        grid, line, missing = min(headers, key=lambda header: len(header[2]))
+        if missing:
+            raise grid.error(line, f"no column named {', '.join(missing).replace('|', ' or ')}")
+        if grid.delimiter:
+            return Table(text_grid(grid, self.text, line), line)
+        if others := [each for each, _, missing in headers if not missing and each is not grid]:
+            both = f"{quoted(grid.sheet)} and {quoted(others[0].sheet)}"
+            raise InputError(f"{self.path}: {both} both hold such a table: keep one")
+        return Table(grid, line)
+
+    def _headers(self, needs: Needs) -> Iterator[tuple[Grid, int, list[str]]]:
+        for grid, line, names in self._names:
+            yield grid, line, [need for need in needs if names.isdisjoint(need.split("|"))]
+
+    @cached_property
+    def _names(self) -> list[tuple[Grid, int, set[str]]]:
+        return [
+            (grid, line, {column_of(cell)[0] for cell in cells})
+            for grid in self._grids
+            for line, cells in grid.lines[:MAX_TITLE_ROWS]
+        ]
+
+
+class Table:
+    def __init__(self, grid: Grid, header_line: int) -> None:
+        lines = [each for each in grid.lines if each[0] >= header_line]
+        self.grid, self._header_line, self._headings = grid, header_line, lines[0][1]
+        self._lines = [each for each in lines[1:] if each[1] != self._headings]
+        self.habits = Habits([cells for _, cells in self._lines])
+        self._places: dict[str, list[tuple[int, int]]] = {}  # by rank, and then from the left
+        for place, (column, rank) in enumerate(map(column_of, self._headings)):
+            self._places.setdefault(column, []).append((rank, place))
+        self._read: dict[str, int] = {}
+        self._seen: dict[str, int] = {}
+
+    def __iter__(self) -> Iterator["Row"]:
+        if not self._lines:
+            raise self.grid.error(self._header_line, "there are no rows under the header")
+        for line in self._lines:
+            row = Row(self, line)
+            if self._overflows(line[1]):
+                raise row.error("more cells than columns: put a decimal comma in quotes")
+            yield row
+
+    def has(self, column: str) -> bool:
+        return column in self._places
+
+    def place(self, column: str) -> int | None:
+        if column not in self._read and column in self._places:
+            first, *rest = sorted(self._places[column])
+            if rest and rest[0][0] == first[0]:
+                raise self.grid.error(self._header_line, f"two columns are {quoted(column)}")
+            self._read[column] = first[1]
+        return self._read.get(column)
+
+    def first_line(self, key: str, line: int) -> int:
+        return self._seen.setdefault(key, line)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was passed over, once the rows have been read. A misspelt column shows here."""
+        read = self._read.values()
+        unread = [quoted(h) for n, h in enumerate(self._headings) if h and n not in read]
+        return [*self.grid.notes, *([f"columns not used: {', '.join(unread)}"] if unread else [])]
+
+    def _overflows(self, cells: list[str]) -> bool:
+        """Empty cells past the last column are harmless, unless a decimal comma made them."""
+        columns, delimiter = len(self._headings), self.grid.delimiter
+        if not delimiter or len(cells) <= columns:
+            return False
+        may_be_split = any(a[-1:].isdigit() and b[:1].isdigit() for a, b in pairwise(cells))
+        return any(cells[columns:]) or (delimiter == "," and may_be_split)
 
 
 class Row:
-    def __init__(self, path: Path, line: int, cells: dict[str, str]) -> None:
-        self.line = line
-        self._path = path
-        self._cells = cells
+    def __init__(self, table: Table, line: Line) -> None:
+        self.line, self._cells = line
+        self.whole, self.day = table.habits.whole, table.habits.day
+        self._table = table
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{self._path}, line {self.line}: {cause}")
+        return self._table.grid.error(self.line, cause)
+
+    def text(self, column: str) -> str:
+        place = self._table.place(column)
+        text = "" if place is None or place >= len(self._cells) else self._cells[place]
+        return "" if text in _BLANKS else text
 
     def optional(self, column: str, read: Callable[[str], T]) -> T | None:
-        return self.required(column, read) if self._cells.get(column) else None
+        return self.required(column, read) if self.text(column) else None
 
     def required(self, column: str, read: Callable[[str], T]) -> T:
-        if not self._cells.get(column):
+        if not (text := self.text(column)):
             raise self.error(f"{column} is empty")
         try:
-            return read(self._cells[column])
+            return read(text)
         except InputError as error:
             raise self.error(f"{column}: {error}") from None
+        except Rejection as rejection:
+            raise self.error(f"{column}: {rejection.reason}") from None
 
-
-def read_table(path: Path, required: Collection[str]) -> Iterator[Row]:
-    """The rows under the first line that names every required column."""
-    lines = read_text(path).split("\n")
-    skipped, delimiter = _find_header(path, lines, required)
-    reader = csv.reader(io.StringIO("\n".join(lines[skipped:])), delimiter=delimiter, strict=True)
-    try:
-        header = [_column_name(cell) for cell in next(reader)]
-        if repeated := [name for name in header if name and header.count(name) > 1]:
-            raise InputError(f"{path}, line {skipped + 1}: two columns are {quoted(repeated[0])}")
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            row = Row(path, skipped + reader.line_num, dict(zip(header, cells, strict=False)))
-            if _overflows(cells, len(header), delimiter):
-                raise row.error("more cells than columns: put a decimal comma in quotes")
-            if any(cells):
-                yield row
-    except csv.Error as error:
-        raise InputError(f"{path}, line {skipped + reader.line_num}: {error}") from None
-
-
-def _overflows(cells: list[str], columns: int, delimiter: str) -> bool:
-    """Empty cells past the last column do no harm, unless a decimal comma may have made them."""
-    if len(cells) <= columns:
-        return False
-    may_be_split = any(a.isdigit() and b[:1].isdigit() for a, b in pairwise(cells))
-    return any(cells[columns:]) or (delimiter == "," and may_be_split)
-
-
-def _find_header(path: Path, lines: list[str], required: Collection[str]) -> tuple[int, str]:
-    fewest, nearest = list(required), 0
-    for number, line in enumerate(lines[:_MAX_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
-            names = {_column_name(cell) for cell in line.split(delimiter)}
-            missing = [name for name in required if name not in names]
-            if not missing:
-                return number, delimiter
-            if len(missing) < len(fewest):
-                fewest, nearest = missing, number
-    raise InputError(f"{path}, line {nearest + 1}: no column named {', '.join(fewest)}")
-
-
-def _column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower())
-
-
-def read_decimal(text: str) -> Decimal:
-    digits = re.sub(r"(?<=[0-9])\s(?=[0-9]{3})", "", text)
-    if not re.fullmatch(r"[-+]?[0-9]{1,15}([.,][0-9]{1,15})?", digits):
-        raise InputError(f"{quoted(text)} is not a number")
-    return Decimal(digits.replace(",", "."))
-
-
-def read_whole(text: str) -> int:
-    if re.fullmatch(r"[0-9]{1,3}[.,][0-9]{3}", text):
-        raise InputError(f"{quoted(text)} could mean thousands or decimals: write digits only")
-    number = read_decimal(text)
-    if number != int(number):
-        raise InputError(f"{quoted(text)} is not a whole number")
-    return int(number)
-
-
-def read_flag(text: str) -> bool:
-    if text.lower() not in _FLAGS:
-        raise InputError(f"{quoted(text)} is neither yes nor no")
-    return _FLAGS[text.lower()]
+    def claim(self, key: str) -> None:
+        """Two rows about one thing would leave it to chance which of them counts."""
+        if (first := self._table.first_line(key, self.line)) != self.line:
+            word = self._table.grid.place.rpartition(" ")[2]
+            raise self.error(f"{key} is already on {word} {first}")

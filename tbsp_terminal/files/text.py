@@ -18,7 +18,10 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends. With no mark it is UTF-8, or else Windows-1250."""
+    return decoded(path, read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -26,14 +29,21 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES >> 20} MB")
+    return data
+
+
+def decoded(path: Path, data: bytes) -> str:
+    """With plain line ends. With no mark it is UTF-8, or else Windows-1250."""
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    if wide := re.match(rb"(?:[^\0]\0){4}|(\0[^\0]){4}", data):  # Latin letters in UTF-16
+        marked.append("utf-16-be" if wide[1] else "utf-16-le")
     for encoding in marked[:1] or ["utf-8", "cp1250"]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return re.sub(r"\r\n?", "\n", text)
+            return re.sub(r"\r\n?", "\n", text.removesuffix("\x1a"))
     raise InputError(f"{path}: this is not a text file: save it as UTF-8")
 
 

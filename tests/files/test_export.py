@@ -1,9 +1,11 @@
 import csv
+from datetime import date
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
-from tbsp_terminal.files.export import unused_path, write_csv
+from tbsp_terminal.files.export import unused_path, write_csv, write_table
 
 
 @pytest.mark.parametrize(
@@ -38,3 +40,18 @@ def test_a_second_export_overwrites_nothing(tmp_path):
         "blotter-2.csv": b"\xef\xbb\xbfn\r\n2\r\n",
         "blotter-3.csv": b"\xef\xbb\xbfn\r\n3\r\n",
     }
+
+
+def test_no_formula_appears_when_a_csv_file_is_split_at_semicolons(tmp_path):
+    write_csv(path := tmp_path / "table.csv", ["=n"], [["a;=1+1; @b"]])
+    assert path.read_text("utf-8-sig").splitlines() == ["'=n", "a;'=1+1;' @b"]
+
+
+def test_a_workbook_has_typed_cells_and_no_formula(tmp_path):
+    row = ["=1+1", "#N/A", Decimal("-0.250"), 5_000_000, 2**63, "2026-12-21", date(2026, 12, 22)]
+    write_table(path := tmp_path / "table.xlsx", list("abcdefg"), [row])
+    cells = openpyxl.load_workbook(path).active[2]
+    assert [cell.data_type for cell in cells] == list("ssnnsdd")
+    assert [cell.value for cell in cells[:5]] == ["=1+1", "#N/A", -0.25, 5_000_000, str(2**63)]
+    assert [cell.value.day for cell in cells[5:]] == [21, 22]
+    assert cells[2].number_format == "#,##0.000"

@@ -55,6 +55,7 @@ def read(path, content):
 SAME_CONTENT = {
     "plain": TABLE,
     **{name: TABLE.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1250")},
+    **{name: TABLE.encode(name) for name in ("utf-16-le", "utf-16-be")},
     "crlf": TABLE.replace("\n", "\r\n"),
     "cr": TABLE.replace("\n", "\r"),
     "no last line end": TABLE.strip(),
@@ -100,7 +101,7 @@ def test_the_form_of_the_file_changes_nothing(path, form):
         ("1000,3", "1.000,3", "line 2: face: '1.000' could mean thousands or decimals"),
         ("1000,3", "3000,3", "line 2: face: 3000 does not divide the size step 2500000"),
         ("1000,,", "1000,2,", "line 3: coupon: a zero pays none"),
-        ("2028-01-25", "01/02/2028", "line 3: maturity: '01/02/2028' is not a date"),
+        ("2028-01-25", "01/02/2028", "line 3: maturity: '01/02/2028' could have the day or"),
         ("2028-01-25", "46777", "line 3: maturity: '46777' is not a date"),
         ("2028-01-25", "2028-02-30", "line 3: maturity: '2028-02-30' is not a day of the"),
         ("118089", "118088", "line 3: isin: 'PL0000118088' is not a valid ISIN"),
@@ -127,17 +128,18 @@ def test_titles_and_empty_rows_count_as_lines(path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", ", line 1: no column named series, isin, type, maturity"),
-        (TABLE.splitlines()[0], ": there are no securities under the header"),
-        (b"PK\x03\x04\x14\x00\x00\x00", ": this is not a text file: save it as UTF-8"),
-        (TABLE.encode("utf-16-le"), ": this is not a text file: save it as UTF-8"),
+        ("", ": there is no table in it"),
+        (TABLE.splitlines()[0], ", line 1: there are no rows under the header"),
+        (b"PK\x03\x04\x14\x00\x00\x00", ": it is damaged, has a password or is no Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", ": it is damaged, has a password or is no Excel"),
+        (b"\x89PNG\0\0\0", ": this is not a text file: save it as UTF-8"),
     ],
-    ids=["empty", "header only", "workbook", "utf-16 with no mark"],
+    ids=["empty", "header only", "xlsx cut short", "xls cut short", "picture"],
 )
 def test_a_file_with_no_table_is_refused(path, content, message):
     with pytest.raises(InputError) as error:
         read(path, content)
-    assert str(error.value) == f"{path}{message}"
+    assert str(error.value).startswith(f"{path}{message}")
 
 
 def test_each_type_has_its_defaults(path):

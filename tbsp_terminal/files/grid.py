@@ -1,0 +1,75 @@
+"""A file's cells as text, before anything is made of them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from msgspec import Struct
+
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.text import plain
+
+MAX_ROWS = 100_000
+MAX_COLUMNS = 256
+MAX_TITLE_ROWS = 30
+_DELIMITERS = ",;\t|"
+
+Line = tuple[int, list[str]]  # its number as the user's program shows it, and its cells
+
+
+class Grid(Struct):
+    place: str  # what an error says before the number, such as "a.xls, sheet 'b', row"
+    lines: list[Line]  # none is empty
+    delimiter: str = ""
+    sheet: str = ""
+    notes: tuple[str, ...] = ()  # what an adapter has passed over
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.place} {line}: {cause}")
+
+    def fill(self, lines: Iterable[Line]) -> "Grid":
+        for number, cells in lines:
+            if number > MAX_ROWS:
+                raise self.error(number, f"more than {MAX_ROWS:,} rows")
+            if any(cells := [_trimmed(cell) for cell in cells[:MAX_COLUMNS]]):
+                self.lines.append((number, cells))
+        return self
+
+
+def _trimmed(cell: str) -> str:
+    """Without the wrapping that keeps a spreadsheet from taking text for something else."""
+    cell = plain(cell).strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell[1:] if re.match(r"'\s*[-=+@0-9]", cell) else cell
+
+
+def text_heads(path: Path, text: str) -> list[Grid]:
+    """The first lines, split by each delimiter in turn. The header will tell which is right."""
+    head = [line.rstrip("\n")[:10_000] for line in islice(io.StringIO(text), MAX_TITLE_ROWS)]
+    return [
+        Grid(f"{path}, line", [], delimiter).fill(
+            (number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+            for number, line in enumerate(head, 1)
+        )
+        for delimiter in _DELIMITERS
+    ]
+
+
+def text_grid(head: Grid, text: str, first_line: int) -> Grid:
+    grid, skipped = Grid(head.place, [], head.delimiter), first_line - 1
+    lines = islice(io.StringIO(text), skipped, None)
+    padding = re.compile(rf'" +(?={re.escape(head.delimiter)}|$)')
+    reader = csv.reader(
+        (padding.sub('"', line) for line in lines),
+        delimiter=head.delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
+    try:
+        return grid.fill((skipped + reader.line_num, cells) for cells in reader)
+    except csv.Error as error:
+        raise grid.error(skipped + reader.line_num, f"{error}: check the quotes") from None

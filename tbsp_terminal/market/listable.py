@@ -6,11 +6,12 @@ from decimal import Decimal
 from tbsp_terminal.market.calendar import YEARS
 from tbsp_terminal.market.checks import MIN_YIELD
 from tbsp_terminal.market.rules import Rules
-from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.securities import MAX_TABLE_DAYS, DayTable, Security, SecurityType
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import MAX_PRICE
 
 SERIES = re.compile(r"(?!(?:ALL|GC)$)[A-Z][A-Z0-9_-]{1,15}")
+_MAX_FIGURE_CHARS = 16
 
 
 def flaw_in(security: Security, rules: Rules) -> str:
@@ -39,7 +40,29 @@ def flaw_in(security: Security, rules: Rules) -> str:
     for name in ("reference_price", "issue_price"):
         if not _is_between(price := getattr(security, name), lowest, MAX_PRICE):
             return f"{name}: {price} is not between {lowest} and {MAX_PRICE}"
+    if security.interest_table and not security.frequency:
+        return f"interest_table: a {security.type} pays no interest"
+    if security.index_table and security.type is not SecurityType.INDEXED:
+        return f"index_table: {security.series} is not indexed"
+    for name, high in (("interest_table", security.face), ("index_table", 100)):
+        if (table := getattr(security, name)) and (flaw := _table_flaw(table, security, high)):
+            return f"{name}: {flaw}"
     return ""
+
+
+def _table_flaw(table: DayTable, security: Security, high: int) -> str:
+    if len(table.figures) > MAX_TABLE_DAYS:
+        return f"it spans more than {MAX_TABLE_DAYS} days"
+    room = (security.maturity - table.first).days + 1
+    if table.first.year not in YEARS or len(table.figures) > room:
+        return f"its days are not all from {YEARS[0]} to the maturity"
+    figures = [each for each in table.figures if each is not None]
+    for figure in figures:
+        if len(str(figure)) > _MAX_FIGURE_CHARS or not figure.is_finite():
+            return f"{quoted(str(figure))} is not a number of up to {_MAX_FIGURE_CHARS} characters"
+        if not 0 <= figure < high or (not figure and table is security.index_table):
+            return f"{figure} is not between 0 and {high}"
+    return "" if any(figures) else "it has no figure above zero"
 
 
 def _is_between(value: Decimal | None, low: Decimal | int, high: Decimal | int) -> bool:

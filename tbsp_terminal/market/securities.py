@@ -1,7 +1,7 @@
 """Traded Securities, and their standing on the market."""
 
-from collections.abc import Iterable
-from datetime import date, datetime
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from difflib import get_close_matches
 from enum import StrEnum
@@ -18,6 +18,35 @@ class SecurityType(StrEnum):
     FLOATING = "floating"
     INDEXED = "indexed"
     BILL = "bill"
+
+
+MAX_TABLE_DAYS = 400  # so that a security with both tables fits any message several times over
+
+
+class DayTable(Struct, frozen=True):
+    """A figure for each day from `first` (Annex D). A day that the table leaves out is None."""
+
+    first: date
+    figures: tuple[Decimal | None, ...]
+
+    @classmethod
+    def of(cls, figures: Mapping[date, Decimal]) -> "DayTable":
+        first = min(figures)
+        days = range((max(figures) - first).days + 1)
+        return cls(first, tuple(figures.get(first + timedelta(n)) for n in days))
+
+    def on(self, day: date) -> Decimal | None:
+        place = (day - self.first).days
+        return self.figures[place] if 0 <= place < len(self.figures) else None
+
+    def by_day(self) -> dict[date, Decimal]:
+        places = enumerate(self.figures)
+        return {self.first + timedelta(n): each for n, each in places if each is not None}
+
+    def nearest(self, day: date) -> tuple[date, Decimal]:
+        """The last figure above zero up to that day, or else the first."""
+        entries = [entry for entry in self.by_day().items() if entry[1]]
+        return max((entry for entry in entries if entry[0] <= day), default=entries[0])
 
 
 class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
@@ -39,6 +68,8 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
     issue_price: Decimal | None = None
     illustrative: tuple[str, ...] = ()  # fields that are made up; "all" if the security is
     inferred: tuple[str, ...] = ()  # fields worked out, not published
+    interest_table: DayTable | None = None  # accrued per bond, by settlement date
+    index_table: DayTable | None = None  # the index ratio, likewise
 
     @property
     def is_bill(self) -> bool:
@@ -51,9 +82,23 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
 
     @property
     def lacks_interest_data(self) -> bool:
-        if self.type is SecurityType.INDEXED and self.index_ratio is None:
+        """It cannot be valued on any day."""
+        if self.type is SecurityType.INDEXED and not (self.index_ratio or self.index_table):
             return True
-        return self.frequency > 0 and self.coupon is None
+        return self.frequency > 0 and self.coupon is None and self.interest_table is None
+
+    def lacks_interest_data_on(self, settlement: date) -> bool:
+        """Neither its listed terms nor its tables cover that day."""
+        interest, index = (t and t.on(settlement) for t in (self.interest_table, self.index_table))
+        if self.type is SecurityType.INDEXED and not (self.index_ratio or index):
+            return True
+        return self.frequency > 0 and self.coupon is None and interest is None
+
+    def index_ratio_on(self, day: date) -> Decimal:
+        """The table's, else the listed one, else the table's nearest. 1 if it is not indexed."""
+        if (table := self.index_table) is None:
+            return self.index_ratio or Decimal(1)
+        return table.on(day) or self.index_ratio or table.nearest(day)[1]
 
 
 class Status(StrEnum):

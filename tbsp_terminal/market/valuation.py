@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 
+from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import Security, SecurityType
@@ -35,7 +36,7 @@ class Valuation:
         self.accrued = Decimal("0.00")  # per bond
         self.record_date: date | None = None  # the next one
         self.flows: dict[int, Decimal] = {}  # per bond, by days from settlement
-        self._ratio = security.index_ratio or Decimal(1)
+        self._ratio = security.index_ratio_on(settlement)
         self._days = (security.maturity - settlement).days
         if security.frequency:
             self._add_coupons(rules)
@@ -47,19 +48,37 @@ class Valuation:
 
     def _add_coupons(self, rules: Rules) -> None:
         security, settlement = self.security, self.settlement
-        coupon = security.face * (security.coupon or Decimal(0)) / 100 / security.frequency
-        ends: list[date] = []
-        start = security.maturity
-        while start > settlement:
-            ends.insert(0, start)
-            start = security.maturity - relativedelta(months=12 // security.frequency * len(ends))
+        coupon = self._coupon()
+        start, ends = self._periods_from(settlement)
         if settlement > rules.record_date(security, ends[0]):
             del ends[0]  # the seller keeps this coupon, so the buyer pays no interest
         else:
             earned = coupon * self._ratio * (settlement - start).days
             self.accrued = rounded(earned / (ends[0] - start).days)
+        table = security.interest_table
+        if table is not None and (published := table.on(settlement)) is not None:
+            self.accrued = rounded(published)  # Annex D Art. 4.2
         self.record_date = rules.record_date(security, ends[0]) if ends else None
         self.flows = {(end - settlement).days: coupon for end in ends if coupon}
+
+    def _periods_from(self, day: date) -> tuple[date, list[date]]:
+        """When that day's interest period began, and when it and each later one end."""
+        security = self.security
+        ends: list[date] = []
+        start = security.maturity
+        while start > day:
+            ends.insert(0, start)
+            start = security.maturity - relativedelta(months=12 // security.frequency * len(ends))
+        return start, ends
+
+    def _coupon(self) -> Decimal:
+        """Of one bond for one period. With no listed rate, it is what the table implies."""
+        security = self.security
+        if security.coupon is not None or security.interest_table is None:
+            return security.face * (security.coupon or Decimal(0)) / 100 / security.frequency
+        day, accrued = security.interest_table.nearest(self.settlement)
+        start, ends = self._periods_from(day - ONE_DAY)
+        return accrued / security.index_ratio_on(day) * (ends[0] - start).days / (day - start).days
 
     def _simple_year(self) -> int | None:
         """The length of the year where the yield is simple, or None where it compounds."""

@@ -34,6 +34,7 @@ def calculate(
     yield_given: str | None,
     nominal_given: str | None,
     securities: Path | None,
+    interest: Path | None,
     as_json: bool,
 ) -> None:
     rules = edition()
@@ -41,7 +42,12 @@ def calculate(
         security = find(code, read_securities(securities, rules))
     except Rejection as rejection:
         raise InputError(rejection.reason) from None
-    value = Valuation(security, _option("--settle", read_date, settle), rules)
+    settlement = _option("--settle", read_date, settle)
+    if interest is not None:
+        from tbsp_terminal.cli.files import with_tables
+
+        security = with_tables(security, interest, rules, settlement)
+    value = Valuation(security, settlement, rules)
     price, yield_ = _price_and_yield(value, price_given, yield_given)
     nominal = security.face if nominal_given is None else _nominal(security, nominal_given)
     amount = value.amount(price, nominal)

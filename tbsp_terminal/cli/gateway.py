@@ -4,15 +4,22 @@ import asyncio
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from tbsp_terminal.cli import gateway_annex_n, gateway_members, gateway_traders
+from tbsp_terminal.cli.files import picture_of, print_reading
 from tbsp_terminal.cli.gateway_common import Dir, command_line, group, in_a_loop, shell_words
+from tbsp_terminal.cli.output import print_table
+from tbsp_terminal.cli.passed_over import say_passed_over
+from tbsp_terminal.client.imports.importer import stopped_at
+from tbsp_terminal.client.imports.kinds import OPERATORS, SECURITIES, Kind, read_source
+from tbsp_terminal.client.imports.rows import Reading
 from tbsp_terminal.files.documents import read_document
-from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.files.table import Source
 from tbsp_terminal.fix.fields import DICTIONARY_PATH
 from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.console import open_console
@@ -20,9 +27,10 @@ from tbsp_terminal.gateway.folder import Folder
 from tbsp_terminal.gateway.gateway import Gateway, init_gateway, open_gateway
 from tbsp_terminal.gateway.setup import DEMO_ROLES
 from tbsp_terminal.market.annex_n import BreakReport
+from tbsp_terminal.market.calendar import YEARS
 from tbsp_terminal.market.commands import ListSecurity, OutsidePrice
 from tbsp_terminal.market.errors import Failure, InputError
-from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.securities import Listing, Security
 from tbsp_terminal.market.units import read_price
 from tbsp_terminal.market.views import Login, Stopped, View, Welcome
 from tbsp_terminal.remote.profile import Profile, is_loopback
@@ -48,6 +56,7 @@ def init(
 ) -> None:
     """Make a gateway in a new or empty folder."""
     passwords = init_gateway(folder, demo=demo, securities=securities, hosts=host or ())
+    say_passed_over(securities)
     files = Folder(folder)
     everywhere = () if all(map(is_loopback, host or ())) else ("--host", "0.0.0.0")
     print(f"The gateway is made. Its settings are in {files.settings}. Start it with:\n")
@@ -103,15 +112,42 @@ async def list_securities(
     folder: Dir, file: Annotated[Path, Argument(metavar="FILE", help="A securities file.")]
 ) -> None:
     """List a file's securities, or replace their data and reference prices."""
-    securities = read_securities(file, Folder(folder).read_settings().rules())
+    before_any_maturity = date(YEARS[0], 1, 1)  # it lists every row, as `init` does
+    _, reading = await _import(folder, file, SECURITIES.name, False, before_any_maturity)
+    print(f"Listed: {len(reading.content)}")
+    for note in reading.passed_over:
+        print_table([[f"Passed over: {note}"]])
+
+
+@app.command("import")
+@in_a_loop
+async def import_file(
+    folder: Dir,
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, XLS, XLSX or a fixing page.")],
+    kind: Annotated[
+        str | None,
+        Option("--kind", metavar="KIND", help="securities, interest or prices, if need be."),
+    ] = None,
+    check: Annotated[bool, Option("--check", help="Only show what would be imported.")] = False,
+) -> None:
+    """Import securities, interest and index tables, or reference prices."""
+    print_reading(*await _import(folder, file, kind, check))
+    print("Nothing was changed." if check else "Imported.")
+
+
+async def _import(
+    folder: Path, file: Path, name: str | None, only_check: bool, day: date | None = None
+) -> tuple[Kind, Reading[list[Security]]]:
+    source, rules = Source(file), Folder(folder).read_settings().rules()
     async with open_console(folder) as console:
-        for done, security in enumerate(securities):
+        picture = picture_of(await console.get("/securities", list[Listing]), rules, day)
+        kind, reading = read_source(source, name, OPERATORS, picture)
+        for done, security in enumerate(() if only_check else reading.content):
             try:
                 await console.execute(ListSecurity(security))
-            except InputError as error:
-                listed = f"{counted(done, 'row')} before it took effect"
-                raise InputError(f"{file}: {security.series}: {error}; {listed}") from None
-    print(f"Listed: {len(securities)}")
+            except (InputError, Failure) as error:
+                raise Failure(f"{file}: {stopped_at(security, done, error)}") from None
+    return kind, reading
 
 
 @app.command("outside-price")

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from tbsp_terminal import __version__
 from tbsp_terminal.cli import profiles
+from tbsp_terminal.cli.passed_over import say_passed_over
 from tbsp_terminal.market.errors import Failure, InputError
 from tbsp_terminal.market.text import plain
 
@@ -70,6 +71,7 @@ def run(
     from tbsp_terminal.cli.run import run_script
 
     run_script(script, securities, rules, as_json)
+    say_passed_over(securities)
 
 
 @app.command()
@@ -80,12 +82,38 @@ def calc(
     yield_: Annotated[str | None, Option("--yield", metavar="Y", help="In percent.")] = None,
     nominal: Annotated[str | None, Option(metavar="N", help="One bond by default.")] = None,
     securities: Securities = None,
+    interest: Annotated[
+        Path | None, Option(metavar="FILE", help="Interest and index tables (Annex D).")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out a security's price, yield, accrued interest, amount and risk."""
     from tbsp_terminal.cli.calc import calculate
 
-    calculate(series, settle, price, yield_, nominal, securities, as_json)
+    calculate(series, settle, price, yield_, nominal, securities, interest, as_json)
+    say_passed_over(securities)
+
+
+@app.command()
+def check(
+    file: Annotated[Path, Argument(help="A CSV, XLS or XLSX file, or a saved fixing page.")],
+    kind: Annotated[
+        str | None,
+        Option(
+            "--kind",
+            metavar="KIND",
+            help="securities, interest, prices, quotes, positions, credit, limits or statement."
+            " By default, its columns tell.",
+        ),
+    ] = None,
+    securities: Securities = None,
+    day: Annotated[str | None, Option(metavar="DATE", help="Read it as on that day.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show what importing a file would take and pass over. It changes nothing."""
+    from tbsp_terminal.cli.files import check_file
+
+    check_file(file, kind, securities, day, as_json)
 
 
 @app.command(

@@ -86,7 +86,7 @@ class AnnexN:
             raise Rejection(answer.rule, answer.reason)
         self._settle(own, own := replace(own, delivered=True))
         with suppress(LinkDownError, Failure):  # the screen shows that no statement has come
-            self._take(await self._client.statement(self._books.doubtful_since), "the gateway")
+            self.take(await self._client.statement(self._books.doubtful_since), "the gateway")
         return own
 
     async def follow(self) -> None:
@@ -94,7 +94,7 @@ class AnnexN:
         self._books.note(await self._client.break_reports())
 
     def load(self, path: Path) -> None:
-        self._take(read_document(path, Statement), path.name)
+        self.take(read_document(path, Statement), path.name)
 
     def words(self, own: OwnReport) -> str:
         """What to say, or to write."""
@@ -110,7 +110,7 @@ class AnnexN:
             f" Please give us the state of the market and our trades{suspend}."
         )
 
-    def _take(self, statement: Statement, source: str) -> None:
+    def take(self, statement: Statement, source: str) -> None:
         if statement.member != (own := self._trader.member):
             raise InputError(f"the statement is for {quoted(statement.member)}, and you are {own}")
         if self._books.check(statement, f"the statement from {source}").adopted:

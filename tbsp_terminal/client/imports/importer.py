@@ -1,0 +1,143 @@
+"""Importing and exporting for a trader who is logged in."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from tbsp_terminal.client.annex_n import AnnexN
+from tbsp_terminal.client.books import Books
+from tbsp_terminal.client.client import Client
+from tbsp_terminal.client.connection import LinkDownError
+from tbsp_terminal.client.credit import Credit
+from tbsp_terminal.client.imports import kinds, quote_sheet, risk, statement
+from tbsp_terminal.client.imports.kinds import Kind
+from tbsp_terminal.client.imports.rows import Reading
+from tbsp_terminal.client.risk.positions import Holding
+from tbsp_terminal.client.trading import Trading
+from tbsp_terminal.files.documents import D, read_document, write_document
+from tbsp_terminal.files.export import WORKBOOK, Value, unused_path, write_table
+from tbsp_terminal.files.stored import Stored
+from tbsp_terminal.files.table import Source
+from tbsp_terminal.market.commands import ListSecurity
+from tbsp_terminal.market.errors import Failure, InputError
+from tbsp_terminal.market.events import Rejected
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.statement import Statement
+from tbsp_terminal.market.text import counted
+
+
+class Plan(Struct, frozen=True):
+    """What an import would do. Making one changes nothing."""
+
+    source: Source
+    kind: Kind
+    reading: Reading[Any]
+
+
+class Importer:
+    def __init__(
+        self, client: Client, books: Books, annex_n: AnnexN, credit: Credit, trading: Trading
+    ) -> None:
+        self._client, self._picture = client, client.picture
+        self._books, self._annex_n, self._credit, self._trading = books, annex_n, credit, trading
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return [kind for kind in kinds.KINDS if self._picture.may(*kind.rights)]
+
+    async def plan(self, path: Path, kind: str | None = None) -> Plan:
+        """Prices go on arriving while the file is read."""
+        return self._plan(await asyncio.to_thread(Source, path), kind)
+
+    async def carry_out(self, plan: Plan) -> str:
+        """It is checked again, since the market may have changed while the user looked."""
+        plan = self._plan(plan.source, plan.kind.name)
+        kind, content, trading = plan.kind, plan.reading.content, self._trading
+        if isinstance(content, Statement):
+            self._annex_n.take(content, plan.source.path.name)
+            return f"Reconciled: {self._books.reconciliation}"
+        if kind is kinds.STATEMENT:
+            return f"Compared, and nothing changed: {plan.reading.summary}"
+        if kind in kinds.OPERATORS:
+            await self._list(content)
+        elif kind is kinds.QUOTES:
+            sheet = trading.tool.sheet
+            _store(trading.tool.stored, replace(sheet, lines=sheet.lines | content))
+            trading.tool.set_lines(content)
+        elif kind is kinds.POSITIONS:
+            self._set_positions(content)
+        elif kind is kinds.LIMITS:
+            stored = trading.limits.stored
+            stored.value = _store(stored, replace(stored.value, **content))
+        else:
+            was = self._credit.settings
+            limits = {code: was.limits.get(code, {}) | each for code, each in content.items()}
+            self._credit.save(replace(was, limits=was.limits | limits))
+        return f"Imported from {plan.source.path.name}: {plan.reading.summary}"
+
+    def export(self, folder: Path, suffix: str = WORKBOOK) -> list[Path]:
+        """Each of the trader's own tables that has rows, in the form that is imported."""
+        trading, paths = self._trading, []
+        tables: dict[str, Iterator[list[Value]]] = {
+            kinds.QUOTES.name: quote_sheet.quote_rows(trading.tool.sheet.lines),
+            kinds.POSITIONS.name: risk.position_rows(trading.positions.stored.value.holdings),
+            kinds.CREDIT.name: risk.credit_rows(self._credit.settings.limits),
+            kinds.LIMITS.name: risk.limit_rows(trading.limits.stored.value),
+        }
+        for name in (kind.name for kind in self.kinds if kind.name in tables):
+            header, *rows = tables[name]
+            if rows:
+                stem = f"{name}-{self._picture.member.code}-{self._picture.day}"
+                paths.append(unused_path(folder, stem, suffix))
+                write_table(paths[-1], list(map(str, header)), rows)
+        return paths
+
+    def _plan(self, source: Source, name: str | None) -> Plan:
+        if not (offered := self.kinds):
+            raise InputError("your role has no files to import")
+        if source.text.lstrip().startswith("{") and kinds.STATEMENT in offered:
+            issued = read_document(source.path, Statement)
+            summary = f"The operator's statement of {counted(len(issued.trades), 'trade')}"
+            return Plan(source, kinds.STATEMENT, Reading(issued, summary, ()))
+        kind, reading = kinds.read_source(source, name, offered, self._picture)
+        if kind is kinds.STATEMENT:
+            days = [trade.day for trade in reading.content]
+            held = self._books.ledger.trades(min(days), max(days))
+            reading.summary, reading.entries = statement.compare(reading.content, held)
+        return Plan(source, kind, reading)
+
+    def _set_positions(self, holdings: dict[str, Holding]) -> None:
+        positions = self._trading.positions
+        if not positions.is_complete:
+            raise InputError(positions.stored.problem or "earlier days' trades are coming: wait")
+        opening = positions.stored.value
+        held = {s: each for s, each in (opening.holdings | holdings).items() if each.nominal}
+        _store(positions.stored, replace(opening, day=self._picture.day, holdings=held))
+        opening.day, opening.holdings = self._picture.day, held
+        positions._recount()
+
+    async def _list(self, securities: Sequence[Security]) -> None:
+        """Every row has passed the market's own checks, so only a break can stop it half way."""
+        for done, security in enumerate(securities):
+            try:
+                answer = await self._client.call(ListSecurity(security))
+                if isinstance(answer, Rejected):
+                    raise Failure(f"{answer.reason} ({answer.rule})")
+            except (Failure, LinkDownError) as error:
+                raise Failure(stopped_at(security, done, error)) from None
+
+
+def stopped_at(security: Security, done: int, error: Exception) -> str:
+    return f"stopped at {security.series}: {error}; {done} before it took effect: import it again"
+
+
+def _store(stored: Stored[D], value: D) -> D:
+    """On the disk first, so that a failure leaves everything as it was."""
+    if stored.problem:
+        raise InputError(stored.problem)
+    write_document(stored.path, value)
+    return value

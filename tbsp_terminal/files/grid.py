@@ -15,6 +15,7 @@ from tbsp_terminal.market.text import plain
 MAX_ROWS = 100_000
 MAX_COLUMNS = 256
 MAX_TITLE_ROWS = 30
+_SHEET_ROWS = 2**20  # Excel saves empty rows that were once formatted
 _DELIMITERS = ",;\t|"
 
 Line = tuple[int, list[str]]  # its number as the user's program shows it, and its cells
@@ -32,9 +33,10 @@ class Grid(Struct):
 
     def fill(self, lines: Iterable[Line]) -> "Grid":
         for number, cells in lines:
-            if number > MAX_ROWS:
+            cells = [cell and _trimmed(cell) for cell in cells[:MAX_COLUMNS]]
+            if number > (MAX_ROWS if any(cells) else _SHEET_ROWS):
                 raise self.error(number, f"more than {MAX_ROWS:,} rows")
-            if any(cells := [_trimmed(cell) for cell in cells[:MAX_COLUMNS]]):
+            if any(cells):
                 self.lines.append((number, cells))
         return self
 

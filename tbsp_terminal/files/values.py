@@ -107,8 +107,13 @@ class Habits:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        matches = (_SURE_MARK.fullmatch(cell) for row in self._rows for cell in row)
-        return {match[1] for match in matches if match}
+        marks = set()
+        for cell in (cell for row in self._rows for cell in row):
+            if match := _SURE_MARK.fullmatch(cell):
+                marks.add(match[1])
+            elif (match := _GROUPED.fullmatch(cell)) and not _EITHER_MARK.fullmatch(cell):
+                marks.update({",": ".", ".": ","}.get(match[1], ""))
+        return marks
 
     @cached_property
     def _day_first(self) -> set[bool]:

@@ -30,7 +30,9 @@ def test_a_whole_number_however_it_is_spelt(text):
     assert among(text).whole(text) == -2_500_000
 
 
-@pytest.mark.parametrize(("text", "other"), [("500,000", "99.35"), ("500.000", "99,35")])
+@pytest.mark.parametrize(
+    ("text", "other"), [("500,000", "99.35"), ("500.000", "99,35"), ("500,000", "2,000,000")]
+)
 def test_another_cell_can_prove_a_thousands_mark(text, other):
     assert among(text, other).whole(text) == 500_000
 

@@ -59,9 +59,11 @@ def test_a_small_archive_may_not_unpack_to_a_huge_one(tmp_path, monkeypatch):
         read_securities(path, edition())
 
 
-def test_rows_have_a_limit(tmp_path):
+def test_rows_have_a_limit_that_empty_ones_may_pass(tmp_path):
     (path := tmp_path / "b.csv").write_text(TABLE + "\n" * grid.MAX_ROWS, "utf-8")
-    with pytest.raises(InputError, match="line 100001: more than 100,000 rows"):
+    assert read_securities(path, edition()) == EXPECTED
+    path.write_text(TABLE + "\n" * grid.MAX_ROWS + "more", "utf-8")
+    with pytest.raises(InputError, match="line 100004: more than 100,000 rows"):
         read_securities(path, edition())
 
 

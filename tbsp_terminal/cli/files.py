@@ -53,5 +53,6 @@ def picture_of(listings: Iterable[Listing], rules: Rules, day: date | None = Non
 
 def print_reading(kind: Kind, reading: Reading[Any]) -> None:
     lines = [f"{reading.summary} (read as {kind.name})", *(f"  {e}" for e in reading.entries)]
+    lines += [f"Note: {reading.caution}"] if reading.caution else []
     for line in [*lines, *(f"Passed over: {note}" for note in reading.passed_over)]:
         print_table([[line]])

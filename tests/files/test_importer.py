@@ -173,6 +173,8 @@ async def test_the_fixing_page_sets_reference_prices(market, desk):
     await until(client, lambda: listings["BS0627"].reference_price == Decimal("3.91"))
     assert listings["WZ1127"].reference_price == Decimal("99.75")
     assert listings["WZ1127"].security.reference_date == date(2026, 12, 18)
+    old = await operator.plan(FIXING_PAGE.replace("2026-12-18", "2026-12-01"))
+    assert old.reading.caution == "2 prices from 2026-12-01 will replace newer ones"
     with pytest.raises(InputError, match="the page ends inside a table"):
         await operator.plan(FIXING_PAGE[:-30])
 

@@ -37,11 +37,15 @@ def read_securities(table: Table, picture: Picture) -> Reading[list[Security]]:
             kept += ["reference_price", "reference_date"] * (security.reference_price is None)
             present = _as_it_stands(present, picture)
             security = replace(security, **{name: getattr(present, name) for name in kept})
+            made_up = (name for name in present.illustrative if name in (*kept, "all"))
+            security = replace(security, illustrative=security.illustrative or tuple(made_up))
         securities.append(_checked(row, security, picture))
     new = sum(each.series not in picture.listings for each in securities)
     summary = f"Securities: {new} new, {len(securities) - new} replaced"
     entries = [f"{s.series} {s.isin} {s.type}, matures {s.maturity}" for s in securities]
-    return Reading(securities, summary, entries, named("matured", matured))
+    return Reading(
+        securities, summary, entries, named("matured", matured), _older(securities, picture)
+    )
 
 
 def read_prices(table: Table, picture: Picture) -> Reading[list[Security]]:
@@ -66,7 +70,8 @@ def read_prices(table: Table, picture: Picture) -> Reading[list[Security]]:
         priced = replace(security, reference_price=price, reference_date=day, illustrative=made_up)
         securities.append(_checked(row, priced, picture))
     notes = named("not listed", unlisted) + named("no price", unpriced)
-    return Reading(securities, counted(len(securities), "reference price"), entries, notes)
+    summary = counted(len(securities), "reference price")
+    return Reading(securities, summary, entries, notes, _older(securities, picture))
 
 
 def read_interest(table: Table, picture: Picture) -> Reading[list[Security]]:
@@ -103,6 +108,17 @@ def read_interest(table: Table, picture: Picture) -> Reading[list[Security]]:
     if outside:
         notes.append(f"{counted(outside, 'row')} before today, or after {last} or the maturity")
     return Reading(securities, f"Tables for {counted(len(securities), 'bond')}", entries, notes)
+
+
+def _older(securities: list[Security], picture: Picture) -> str:
+    """An old download would move the price guards to where the market no longer is."""
+    days = [
+        each.reference_date
+        for each in securities
+        if each.reference_date and (present := picture.listings.get(each.series))
+        if each.reference_date < (present.security.reference_date or date.min)
+    ]
+    return f"{counted(len(days), 'price')} from {min(days)} will replace newer ones" if days else ""
 
 
 def _figures(row: Row, security: Security) -> dict[str, Decimal]:

@@ -11,6 +11,7 @@ from tbsp_terminal.market.records import GC, Contract, Kind, Trade
 from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, size_text
+from tbsp_terminal.posttrade.fees import both_sides
 
 
 def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bool) -> None:
@@ -23,7 +24,11 @@ def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bo
         {"line": line, "rule": each.rule, "reason": each.reason}
         for line, each in outcome.rejections
     ]
-    trades = [_fields(each) for each in outcome.trades]
+    charges = both_sides(rules.fees, outcome.trades, outcome.rates)
+    trades = [
+        _fields(trade) | {"buyer_fee": buyer.fee, "seller_fee": seller.fee}
+        for trade, (buyer, seller) in zip(outcome.trades, charges, strict=True)
+    ]
     duty = [
         dict(zip(("member", "security", "seconds"), each, strict=True)) for each in outcome.duty
     ]
@@ -31,7 +36,7 @@ def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bo
 
 
 def _fields(trade: Trade) -> dict[str, object]:
-    contract, is_known = trade.contract, not trade.contract.awaits_allocation
+    contract, is_known = trade.contract, not trade.contract.is_estimate
     fields: dict[str, object] = {
         "number": contract.number,
         "date": contract.day,

@@ -24,7 +24,7 @@ from tbsp_terminal.market.commands import (
     Withdraw,
 )
 from tbsp_terminal.market.errors import InputError
-from tbsp_terminal.market.events import Accepted, Event, Rejected, TradeAmended, Traded
+from tbsp_terminal.market.events import Accepted, Event, RateSet, Rejected, TradeAmended, Traded
 from tbsp_terminal.market.members import (
     CLEARING_HOUSE,
     MEMBER_CODE,
@@ -38,6 +38,7 @@ from tbsp_terminal.market.members import (
 from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.tariff import ExchangeRate
 from tbsp_terminal.market.text import quoted
 
 _LIKE_AN_ID = re.compile(r"[pam][0-9]+", re.IGNORECASE)
@@ -113,6 +114,7 @@ class Script:
 class Outcome(Struct):
     trades: list[Trade] = []
     rejections: list[tuple[int, Rejected]] = []  # with their lines
+    rates: list[ExchangeRate] = []
     duty: list[tuple[str, str, int]] = []  # member, series and seconds, on the last day
 
 
@@ -131,6 +133,7 @@ def play(script: Script, rules: Rules, securities: list[Security]) -> Outcome:
         trades |= {
             e.trade.contract.id: e.trade for e in events if isinstance(e, Traded | TradeAmended)
         }
+        outcome.rates += [e.rate for e in events if isinstance(e, RateSet)]
         outcome.rejections += [(step.line, e) for e in events if isinstance(e, Rejected)]
     outcome.trades = list(trades.values())
     quoted_in = (duty for _, duty in sorted(engine.duties.today.items()) if duty.has_quoted)

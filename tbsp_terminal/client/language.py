@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from tbsp_terminal.client.words import Words
 from tbsp_terminal.market import commands
+from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import BookName, Side
@@ -95,6 +96,11 @@ def _excuse(words: Words) -> Command:
     member = None if words.skip("all") else words.take("the maker, or 'all',").upper()
     reason = words.rest() or words.take("the reason, or 'over',")
     return commands.Excuse(member, "" if reason.lower() == "over" else reason)
+
+
+def _rate(words: Words) -> Command:
+    day = read_date(words.take("the rate's date"))
+    return commands.SetRate(day, words.price("the rate"), words.skip("last"))
 
 
 def _target(words: Words) -> str | None:
@@ -186,6 +192,12 @@ VERBS = {
         "lift the duty to quote; a maker can name only itself",
         (Right.PROPOSE, Right.SUPERVISE),
         _excuse,
+    ),
+    "rate": Verb(
+        "rate 2026-11-30 4.25 [last]",
+        "the month's last NBP rate for the euro, for fees",
+        (Right.SUPERVISE,),
+        _rate,
     ),
     "change": Verb(
         "change ID 15m @ 93.15 [show 5m]",

@@ -49,6 +49,8 @@ def spell(command: Command) -> str:
             )
         case commands.Excuse(member, reason):
             line = f"excuse {member or 'all'} {reason or 'over'}"
+        case commands.SetRate(day, rate, is_last):
+            line = f"rate {day} {rate}{' last' if is_last else ''}"
         case commands.Exclude(members):
             line = f"exclude {' '.join(members) or 'none'}"
         case _:

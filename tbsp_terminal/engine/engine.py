@@ -8,6 +8,7 @@ from tbsp_terminal.engine.annex_n import AnnexN
 from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.duties import Duties
+from tbsp_terminal.engine.exchange_rates import set_rate
 from tbsp_terminal.engine.fixings import Fixings
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.institutional import InstitutionalMatcher
@@ -93,6 +94,7 @@ class Engine:
                 state, requests, trades, cash, repo_book, contracts
             ).negotiate,
             commands.Excuse: self.duties.excuse,
+            commands.SetRate: lambda by, command: set_rate(state, by, command),
             commands.Exclude: institutional.exclude,
             commands.OutsidePrice: self._repo_prices.outside_price,
             commands.Admit: register.admit,

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from tbsp_terminal.engine.book import Entry
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.events import TradeAmended, Traded
-from tbsp_terminal.market.records import Contract, Kind, Side, Trade
+from tbsp_terminal.market.records import Contract, Kind, Side, Standing, Trade
 from tbsp_terminal.market.valuation import quoted_yield, valuation
 
 
@@ -60,12 +60,18 @@ class Trades:
             aggressor=incoming.side,
         )
         buyer, seller = (incoming, resting) if incoming.side is Side.BUY else (resting, incoming)
-        # The operator clears bills, and a negotiated trade is not novated (Annex I Art. 2.2, 3).
-        novated = not security.is_bill and kind is not Kind.NEGOTIATED
+        novated = state.rules.clearing.novates(security.is_bill, False, kind is Kind.NEGOTIATED)
         self.record(Trade(contract, buyer.party(), seller.party(), novated))
 
     def record(self, trade: Trade) -> None:
-        self._state.events.append(event := Traded(trade))
+        """With the facts that fees and settlement will need, which may change later."""
+        state = self._state
+        parties = (state.members[each.member] for each in (trade.buyer, trade.seller))
+        buyer, seller = (Standing(each.role, each.is_issuers_agent) for each in parties)
+        listing = state.listings.get(trade.contract.series)
+        security_type = listing.security.type if listing else None
+        trade = replace(trade, standings=(buyer, seller), security_type=security_type)
+        state.events.append(event := Traded(trade))
         self.restore(event)
 
     def amend(self, trade: Trade, **changes: Any) -> None:

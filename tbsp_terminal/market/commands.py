@@ -180,6 +180,14 @@ class OutsidePrice(Command, frozen=True):
     price: Decimal
 
 
+class SetRate(Command, frozen=True):
+    """The operator enters a month's last NBP rate for the euro, or corrects it."""
+
+    day: date
+    rate: Decimal
+    is_last: bool = False  # none was published on the month's later business days
+
+
 class Excuse(Command, frozen=True):
     """Lifts the duty to quote, for one maker or for all. With no reason, it applies again."""
 
@@ -239,6 +247,7 @@ OfficeCommand = (
     | IssueStatement
     | Reinstate
     | Exclude
+    | SetRate
     | OutsidePrice
     | Excuse
 )

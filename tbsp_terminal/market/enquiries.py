@@ -1,10 +1,11 @@
 """What can be looked up in the venue's record. Each enquiry is also a GET route of a gateway."""
 
 from datetime import date, datetime
-from typing import Annotated, Any, ClassVar, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
 from msgspec import Meta, Struct
 
+from tbsp_terminal.market import reports
 from tbsp_terminal.market.events import Answer
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.text import MAX_TEXT_CHARS
@@ -40,3 +41,37 @@ class OrderRecord(Enquiry[list[Recorded]], frozen=True):
     search: Annotated[str, Meta(max_length=MAX_TEXT_CHARS)] = ""  # every word must be found
     before: Annotated[int, Meta(gt=0, lt=2**63)] | None = None  # the last number of the page before
     most: Annotated[int, Meta(gt=0, le=MAX_RECORDED)] = MAX_RECORDED
+
+
+class OfDay(Enquiry[Reply], frozen=True):
+    day: date | None = None  # None for today
+    member: str | None = None  # whom the operator asks about
+
+
+class Fees(OfDay[reports.FeeBasis], frozen=True):
+    PATH = "/fees"
+    REPLY = reports.FeeBasis
+
+
+class Statistics(OfDay[reports.DailyStatistics], frozen=True):
+    PATH = "/reports/statistics"
+    REPLY = reports.DailyStatistics
+
+
+class Activity(OfDay[reports.DailyReport], frozen=True):
+    PATH = "/reports/daily"
+    REPLY = reports.DailyReport
+
+
+class Settlement(OfDay[reports.SettlementMessages], frozen=True):
+    PATH = "/reports/settlement"
+    REPLY = reports.SettlementMessages
+
+
+class FeeStatement(Enquiry[reports.MonthlyStatement], frozen=True):
+    PATH = "/reports/monthly"
+    REPLY = reports.MonthlyStatement
+
+    month: str | None = None  # such as 2026-11; None for this one
+    currency: Literal["PLN", "EUR"] = "PLN"
+    member: str | None = None

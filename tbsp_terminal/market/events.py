@@ -15,6 +15,7 @@ from tbsp_terminal.market.members import Member
 from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Listing
+from tbsp_terminal.market.tariff import ExchangeRate
 
 
 class _Event(Struct, frozen=True, tag=True):
@@ -77,6 +78,10 @@ class RepoPriced(_Event, frozen=True):
     series: str
     price: Decimal
     source: str
+
+
+class RateSet(_Event, frozen=True):
+    rate: ExchangeRate
 
 
 class Lapsed(_Event, frozen=True):
@@ -170,6 +175,7 @@ Event = (
     | TradeAmended
     | PriceNoted
     | RepoPriced
+    | RateSet
     | Lapsed
     | RequestOpened
     | RequestClosed

@@ -6,7 +6,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from tbsp_terminal.market.members import ShortCodes
+from tbsp_terminal.market.members import Role, ShortCodes
+from tbsp_terminal.market.securities import SecurityType
 
 GC = "GC"  # the general collateral basket, where a repo names its security
 
@@ -223,8 +224,18 @@ class Contract(Struct, frozen=True):
         return f"{self.day:%Y%m%d}-{self.number}"
 
 
+class Standing(Struct, frozen=True):
+    """A party's registration as it traded, which its fee goes by."""
+
+    role: Role
+    is_issuers_agent: bool = False
+
+
 class Trade(Struct, frozen=True):
     contract: Contract
     buyer: Party
     seller: Party
     novated: bool  # the clearing house stands between the parties (Annex I Art. 3.5)
+    standings: tuple[Standing, Standing] | None = None  # the buyer's and the seller's
+    security_type: SecurityType | None = None  # None for GC
+    allocated_at: datetime | None = None

@@ -12,9 +12,11 @@ from dateutil.relativedelta import relativedelta
 from msgspec import Meta, Struct
 
 from tbsp_terminal.market.calendar import Calendar
+from tbsp_terminal.market.clearing import ClearingRules
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.tariff import Tariff
 from tbsp_terminal.market.text import quoted
 
 _EDITIONS = Path(__file__).with_name("editions")
@@ -136,6 +138,8 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     mid_price_from: time
     negotiation_s: int
     repo: RepoRules
+    fees: Tariff
+    clearing: ClearingRules
     duty: DutyRules
     fixing: FixingRules
     settings: Settings

@@ -15,6 +15,7 @@ from tbsp_terminal.market.events import (
     ListingChanged,
     Notice,
     PhaseChanged,
+    RateSet,
     Rejected,
     RepoPriced,
 )
@@ -184,6 +185,7 @@ View = (
     | Statistics
     | RepoRates
     | RepoPriced
+    | RateSet
     | Proposal
     | OwnTrade
     | Lapsed

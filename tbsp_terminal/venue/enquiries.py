@@ -3,9 +3,11 @@
 from collections.abc import Awaitable, Callable
 from typing import Any
 
+from tbsp_terminal.market import enquiries
 from tbsp_terminal.market.enquiries import Enquiry, OrderRecord, Recorded, Reply
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.members import OPERATOR
+from tbsp_terminal.venue import reports
 from tbsp_terminal.venue.venue import Venue
 
 
@@ -15,6 +17,11 @@ async def _order_record(venue: Venue, member: str, enquiry: OrderRecord) -> list
 
 ENQUIRIES: dict[type[Enquiry[Any]], Callable[[Venue, str, Any], Awaitable[Any]]] = {
     OrderRecord: _order_record,
+    enquiries.Fees: reports.fee_basis,
+    enquiries.FeeStatement: reports.statement,
+    enquiries.Statistics: reports.statistics,
+    enquiries.Activity: reports.daily_report,
+    enquiries.Settlement: reports.settlement_messages,
 }
 
 

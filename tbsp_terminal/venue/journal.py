@@ -1,6 +1,7 @@
 """The venue's record, in SQLite. `docs/formats.md` describes the tables."""
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -14,9 +15,10 @@ from tbsp_terminal.files.database import Database
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.enquiries import OrderRecord, Recorded
-from tbsp_terminal.market.events import Answer, Event, TradeAmended, Traded
-from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.events import Answer, Event, MemberChanged, RateSet, TradeAmended, Traded
+from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.tariff import ExchangeRate
 
 _FORMATS = (
     """
@@ -35,9 +37,16 @@ _FORMATS = (
     CREATE INDEX bought ON trades (buyer, day);
     CREATE INDEX sold ON trades (seller, day);
     """,
+    """
+    CREATE TABLE versions (day TEXT NOT NULL, number INTEGER NOT NULL, trade BLOB NOT NULL);
+    CREATE INDEX amended ON versions (day);
+    CREATE TABLE registrations (member TEXT NOT NULL, day TEXT NOT NULL, terms BLOB NOT NULL);
+    CREATE INDEX registered ON registrations (member, day);
+    CREATE TABLE rates (month TEXT PRIMARY KEY, rate BLOB NOT NULL);
+    """,
 )
 
-_TRADES = (Traded, TradeAmended)
+_FILED = (Traded, TradeAmended, MemberChanged, RateSet)
 encode = msgspec.json.Encoder().encode
 _decode_events = msgspec.json.Decoder(list[Event]).decode
 _decode_trade = msgspec.json.Decoder(Trade).decode
@@ -120,16 +129,10 @@ class Journal:
                 "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 [_row(seq, entry) for seq, entry in enumerate(entries, self._last_seq + 1)],
             )
-            sql.executemany(
-                "INSERT INTO trades VALUES (?, ?, ?, ?, ?)"
-                " ON CONFLICT DO UPDATE SET trade = excluded.trade",
-                [
-                    _trade_row(e.trade)
-                    for each in entries
-                    for e in each.events
-                    if isinstance(e, _TRADES)
-                ],
-            )
+            for entry in entries:
+                for event in entry.events:
+                    if isinstance(event, _FILED):
+                        _file(sql, entry.at, event)
             if snapshot is not None:
                 data = encode(snapshot.events)
                 sql.execute("DELETE FROM snapshot")
@@ -158,6 +161,38 @@ class Journal:
                 {"member": member, "first": first.isoformat(), "last": last.isoformat()},
             )
             return [_decode_trade(data) for (data,) in rows]
+
+    def all_trades(self, day: date) -> list[Trade]:
+        with self._reading() as sql:
+            rows = sql.execute(
+                "SELECT trade FROM trades WHERE day = ? ORDER BY number", (str(day),)
+            )
+            return [_decode_trade(data) for (data,) in rows]
+
+    def earlier_versions(self, day: date) -> defaultdict[int, list[Trade]]:
+        """What the day's amended trades were before, by number, oldest first."""
+        versions: defaultdict[int, list[Trade]] = defaultdict(list)
+        with self._reading() as sql:
+            query = "SELECT number, trade FROM versions WHERE day = ? ORDER BY rowid"
+            for number, data in sql.execute(query, (str(day),)):
+                versions[number].append(_decode_trade(data))
+        return versions
+
+    def registrations(self, member: str, first: date, last: date) -> list[Member] | None:
+        """Each that was in force on any of those days, in order. None if none was ever filed."""
+        with self._reading() as sql:
+            query = "SELECT day, terms FROM registrations WHERE member = ? ORDER BY rowid"
+            rows = sql.execute(query, (member,)).fetchall()
+            before = [terms for day, terms in rows if day < str(first)]
+            during = [terms for day, terms in rows if str(first) <= day <= str(last)]
+            found = [msgspec.json.decode(each, type=Member) for each in before[-1:] + during]
+            return found if rows else None
+
+    def rate(self, month: date) -> ExchangeRate | None:
+        with self._reading() as sql:
+            query = "SELECT rate FROM rates WHERE month = ?"
+            row = sql.execute(query, (f"{month:%Y-%m}",)).fetchone()
+            return None if row is None else msgspec.json.decode(row[0], type=ExchangeRate)
 
     def recorded(self, wanted: OrderRecord) -> list[Recorded]:
         words = wanted.search.lower().split()
@@ -213,6 +248,29 @@ def _row(seq: int, entry: Entry) -> tuple[object, ...]:
     return seq, *when, *(sent or (None,) * 4), data, crc32(data)
 
 
+def _file(sql: sqlite3.Connection, at: datetime, event: Event) -> None:
+    """Where reports can find it without reading the entries."""
+    match event:
+        case Traded(trade) | TradeAmended(trade):
+            row = _trade_row(trade)
+            if type(event) is TradeAmended:
+                sql.execute(
+                    "INSERT INTO versions SELECT day, number, trade FROM trades"
+                    " WHERE day = ? AND number = ?",
+                    row[:2],
+                )
+            sql.execute(
+                "INSERT INTO trades VALUES (?, ?, ?, ?, ?)"
+                " ON CONFLICT DO UPDATE SET trade = excluded.trade",
+                row,
+            )
+        case MemberChanged(member):
+            row = member.code, day_of(at).isoformat(), encode(member)
+            sql.execute("INSERT INTO registrations VALUES (?, ?, ?)", row)
+        case RateSet(rate):
+            sql.execute("REPLACE INTO rates VALUES (?, ?)", (f"{rate.day:%Y-%m}", encode(rate)))
+
+
 def _trade_row(trade: Trade) -> tuple[object, ...]:
     day, number = trade.contract.day.isoformat(), trade.contract.number
     return day, number, trade.buyer.member, trade.seller.member, encode(trade)
@@ -227,3 +285,4 @@ def _forget(sql: sqlite3.Connection, retention: Retention) -> None:
     if oldest is not None:
         sql.execute("DELETE FROM entries WHERE day < ?", oldest)
         sql.execute("DELETE FROM trades WHERE day < ?", oldest)
+        sql.execute("DELETE FROM versions WHERE day < ?", oldest)

@@ -45,6 +45,8 @@ def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
                 yield OPERATOR.code, excusal
         case events.Fixed(fixing):
             yield EVERYONE, fixing
+        case events.RateSet():
+            yield EVERYONE, event
         case events.RepoPriced():
             yield Segment.REPO, event
         case events.RequestClosed(request_id, applicant, maker):

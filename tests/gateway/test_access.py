@@ -1,6 +1,7 @@
 """On every route, a stranger, a wrong role and another member get nothing."""
 
 import re
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import get_args
@@ -22,6 +23,11 @@ FOR_TRADERS = {
     "GET /trades": "93.27",
     "GET /trading-days": "2026-12-21",
     "GET /statement": "20000000",
+    "GET /fees": '"1":',
+    "GET /reports/monthly": "93.27",
+    "GET /reports/daily": "93.27",
+    "GET /reports/settlement": "ALFA",
+    "GET /reports/statistics": None,
     "GET /annex-n": "private-note",
     "POST /commands": None,
 }
@@ -45,6 +51,7 @@ OPERATORS_COMMANDS = [
     commands.ConfirmBreak("N3", "desk1", Channel.TELEPHONE),
     commands.IssueStatement("N3"),
     commands.Reinstate("ALFA"),
+    commands.SetRate(date(2026, 11, 30), Decimal("4.25")),
     commands.OutsidePrice("DS1034", Decimal("93.25")),
     commands.Excuse(None, "a major incident"),
 ]

@@ -16,6 +16,7 @@ from tbsp_terminal.market.records import (
     Side,
 )
 from tbsp_terminal.market.rules import HOLDING, Right
+from tbsp_terminal.market.tariff import check_exchange_rate
 from tbsp_terminal.market.text import counted, quoted
 
 __all__ = ["Preview", "hindrance", "preview", "settlement_text"]
@@ -81,6 +82,10 @@ def _preview(command: Command, picture: Picture) -> Preview:
             is_repo = request.kind is RequestKind.REPO
             ground = "the only ground is that you have no credit limit" if is_repo else ""
             return Preview(f"refuses {request.id} in {request.series}", ground)
+        case commands.SetRate(day, rate, is_last):
+            checks.check_right(picture.rules, picture.member, Right.SUPERVISE)
+            check_exchange_rate(picture.rules.fees, picture.day, day, rate, is_last)
+            return Preview(f"converts every member's fees for {day:%B %Y} at {rate} PLN a euro")
         case commands.Exclude(members):
             checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
             for code in members:

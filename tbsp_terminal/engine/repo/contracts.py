@@ -68,9 +68,8 @@ class RepoContracts:
             repo=Repo(rate, terms.closing, closing, terms.bsb, negotiated, allocate_by),
         )
         buyer, seller = (applicant, other) if request.side is Side.BUY else (other, applicant)
-        # The clearing house steps into classic repo in bonds, from the book (Annex I Art. 3).
         is_bill = request.series != GC and state.listings[request.series].security.is_bill
-        novated = not (terms.bsb or negotiated or is_bill)
+        novated = state.rules.clearing.novates(is_bill, terms.bsb, negotiated)
         self._trades.record(Trade(contract, buyer, seller, novated))
 
     def allocate(self, trader: Trader, command: Allocate) -> Accepted:
@@ -93,7 +92,7 @@ class RepoContracts:
         amount = sum((leg.amount for leg in legs), Decimal(0))
         closing = repo.closing_value(rules, contract.currency, amount, details.rate, contract.terms)
         details = replace(details, allocation=legs, closing_amount=closing)
-        self._trades.amend(trade, amount=amount, repo=details)
+        self._trades.amend(replace(trade, allocated_at=state.now), amount=amount, repo=details)
         if len(legs) > rules.repo.most_series:
             for member in (trade.buyer.member, trade.seller.member):
                 state.notify(

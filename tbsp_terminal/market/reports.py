@@ -1,0 +1,141 @@
+"""What the back office is given. A figure that cannot be known yet is None."""
+
+from datetime import date, time
+from decimal import Decimal
+
+from msgspec import Struct
+
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.tariff import ExchangeRate
+from tbsp_terminal.market.views import OwnTrade
+
+
+class Payer(Struct, frozen=True):
+    """All that one side's fee depends on, beside the contract and the month's volume."""
+
+    role: Role  # whose tariff applies
+    is_issuers_agent: bool = False
+    faces_investor: bool = False  # in a negotiated trade, where the counterparty is named
+    faces_public: bool = False
+
+
+class Charge(Struct, frozen=True):
+    """One side's, in PLN."""
+
+    item: str  # the line of the statement that it adds to
+    fee: Decimal | None
+    commission: Decimal | None = Decimal("0.00")
+    cancellation: Decimal = Decimal("0.00")  # before the month's allowance
+    awaits: str = ""  # what must come before it is known
+
+
+class FeeBasis(Struct, frozen=True):
+    """From which a terminal works out a day's fees as it deals."""
+
+    day: date
+    tariff_role: Role | None  # a maker's or taker's for the whole month
+    volume: int  # towards the tiers, before that day
+    rate: ExchangeRate | None
+    payers: dict[int, Payer | None]  # by trade number, so far
+
+
+class Item(Struct, frozen=True):
+    name: str
+    trades: int
+    amount: Decimal | None  # in PLN
+
+
+class ChargedTrade(Struct, frozen=True):
+    trade: OwnTrade
+    charge: Charge
+
+
+class MonthlyStatement(Struct, frozen=True):
+    member: str
+    month: str
+    currency: str
+    is_final: bool  # the month is over, and nothing is missing
+    items: tuple[Item, ...]
+    fees_pln: Decimal | None
+    commission_pln: Decimal | None  # the maker invoices it, so it is not set off (Annex Q)
+    fees: Decimal | None  # in the statement's currency
+    commission: Decimal | None
+    rate: ExchangeRate | None
+    volume: int  # towards the tiers
+    invoice_by: date
+    payment_days: int
+    missing: tuple[str, ...]
+    trades: tuple[ChargedTrade, ...]
+
+
+class StatisticsLine(Struct, frozen=True):
+    """In repo the prices are rates."""
+
+    section: str
+    series: str
+    isin: str
+    description: str
+    currency: str
+    days: int | None  # of a repo
+    low: Decimal | None
+    high: Decimal | None
+    average: Decimal | None
+    volume: int
+    trades: int
+
+
+class DailyStatistics(Struct, frozen=True):
+    day: date
+    is_final: bool
+    lines: tuple[StatisticsLine, ...]
+
+
+class Movement(Struct, frozen=True):
+    """One security against cash, as one party sees it. What it gives up is negative."""
+
+    leg: str  # cash, opening or closing
+    reference: str  # the depository's (PR03/06)
+    series: str
+    isin: str
+    day: date
+    nominal: int
+    cash: Decimal
+
+
+class Clearing(Struct, frozen=True):
+    cleared_by: str
+    settled_by: str
+    novated: bool
+    phase: str  # empty while there is nothing to pass on
+    transfer_by: time | None
+    movements: tuple[Movement, ...]
+
+
+class ReportedTrade(Struct, frozen=True):
+    trade: OwnTrade
+    charge: Charge
+    clearing: Clearing
+
+
+class DailyReport(Struct, frozen=True):
+    member: str
+    day: date
+    is_final: bool
+    trades: tuple[ReportedTrade, ...]
+
+
+class SettlementMessage(Struct, frozen=True):
+    type: str  # MT541 receives, MT543 delivers
+    function: str  # NEWM or CANC
+    reference: str
+    trade: int
+    currency: str
+    movement: Movement
+    text: str
+
+
+class SettlementMessages(Struct, frozen=True):
+    member: str
+    day: date
+    custodian: str  # its BIC. A member that has none gets no messages
+    messages: tuple[SettlementMessage, ...]

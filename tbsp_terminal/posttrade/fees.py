@@ -1,0 +1,143 @@
+"""What one side of a trade pays and earns (Annexes P and Q). Each fee is rounded once."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import GC, Contract, Ground, Kind, Side, Trade
+from tbsp_terminal.market.reports import Charge, Payer
+from tbsp_terminal.market.tariff import HOME_CURRENCY, ExchangeRate, Tariff, Tier
+from tbsp_terminal.market.units import MILLION, rounded
+
+NOTHING = Decimal("0.00")
+CASH = "Cash trades"
+FOREIGN = "Trades in EUR securities"
+NEGOTIATED = "Negotiated with investors"
+SEGMENT = "Institutional segment"
+REPO = "Repo"
+CANCELLED = "Cancelled trades"
+RATE = "the month's last NBP rate"
+ALLOCATION = "a GC allocation"
+REGISTRATION = "the parties' roles, which were not recorded"
+_BASIS_POINTS = 10_000
+
+
+def payer_in(trade: Trade, side: Side) -> Payer | None:
+    if trade.standings is None:
+        return None
+    own, other = trade.standings if side is Side.BUY else trade.standings[::-1]
+    return payer_facing(trade.contract, own.role, own.is_issuers_agent, other.role)
+
+
+def payer_facing(contract: Contract, role: Role, is_agent: bool, other: Role | None) -> Payer:
+    faces_investor = contract.kind is Kind.NEGOTIATED and other is Role.INVESTOR
+    return Payer(role, is_agent, faces_investor, other is Role.PUBLIC)
+
+
+def tariff_role(tariff: Tariff, held: Iterable[Role]) -> Role | None:
+    """Of the roles held in a month, in order. A change counts from the next (Annex P I.A.1.6)."""
+    return next((role for role in held if role in tariff.monthly), None)
+
+
+class Meter:
+    """Charges one member's trades of one month, which must come in the order concluded."""
+
+    def __init__(
+        self, tariff: Tariff, rate: ExchangeRate | None, role: Role | None = None, volume: int = 0
+    ) -> None:
+        self.volume = volume  # towards the tiers
+        self._tariff = tariff
+        self._rate = rate
+        self._role = role
+
+    def charge(self, contract: Contract, side: Side, payer: Payer | None) -> Charge:
+        if payer is None:
+            return Charge(REPO if contract.repo else CASH, None, awaits=REGISTRATION)
+        if self._role is not None and payer.role in self._tariff.tiers:
+            role = self._role
+        else:
+            role = payer.role
+        if not contract.stands:
+            charge = Charge(CANCELLED, NOTHING)
+        elif contract.repo is not None:
+            charge = self._repo(contract, role)
+        else:
+            charge = self._outright(contract, contract.aggressor is side, payer, role)
+        if payer.is_issuers_agent:
+            awaits = charge.awaits if charge.commission is None else ""
+            return replace(charge, fee=NOTHING, awaits=awaits)
+        if contract.cancellation is None:
+            return charge
+        return replace(charge, cancellation=self._cancellation(contract, side, payer))
+
+    def _outright(self, contract: Contract, is_aggressor: bool, payer: Payer, role: Role) -> Charge:
+        tariff, millions = self._tariff, Decimal(contract.nominal) / MILLION
+        if payer.role is Role.MAKER and payer.faces_investor:
+            earned = self._in_pln(contract, millions * tariff.commission)
+            return Charge(NEGOTIATED, NOTHING, earned, awaits=RATE if earned is None else "")
+        if role not in tariff.tiers:
+            if contract.kind is Kind.NEGOTIATED:
+                return self._converted(NEGOTIATED, contract, millions * tariff.investor_negotiated)
+            return self._converted(SEGMENT, contract, millions * tariff.investor_segment)
+        if contract.currency != HOME_CURRENCY:
+            rate = _per_million(tariff.foreign, is_aggressor)
+            return self._converted(FOREIGN, contract, millions * rate)
+        fee, end = Decimal(0), self.volume + contract.nominal
+        for tier in tariff.tiers[role]:
+            part = max(0, min(end, tier.up_to or end) - self.volume)
+            fee += part * _per_million(tier, is_aggressor) / MILLION
+            self.volume += part
+        return Charge(CASH, rounded(fee))
+
+    def _repo(self, contract: Contract, role: Role) -> Charge:
+        if role is Role.PUBLIC:
+            return Charge(REPO, NOTHING)
+        if contract.is_estimate:
+            return Charge(REPO, None, awaits=ALLOCATION)
+        tariff, days = self._tariff, contract.terms.days
+        band = next(each for each in tariff.repo if days <= (each.up_to_days or days))
+        points = band.general if contract.series == GC else band.special
+        per = tariff.repo_year_days * _BASIS_POINTS
+        return self._converted(REPO, contract, contract.amount * days * points, per)
+
+    def _cancellation(self, contract: Contract, side: Side, payer: Payer) -> Decimal:
+        cancellation = contract.cancellation
+        assert cancellation is not None
+        is_free = cancellation.ground in (Ground.INCIDENT, Ground.ERROR)
+        if is_free or payer.role is Role.PUBLIC or payer.faces_public:
+            return NOTHING
+        payers = cancellation.payers
+        return rounded(self._tariff.cancellation / len(payers)) if side in payers else NOTHING
+
+    def _converted(self, item: str, contract: Contract, amount: Decimal, per: int = 1) -> Charge:
+        fee = self._in_pln(contract, amount, per)
+        return Charge(item, fee, awaits=RATE if fee is None else "")
+
+    def _in_pln(self, contract: Contract, amount: Decimal, per: int = 1) -> Decimal | None:
+        if contract.currency == HOME_CURRENCY:
+            return rounded(amount / per)
+        return None if self._rate is None else rounded(amount * self._rate.rate / per)
+
+
+def _per_million(tier: Tier, is_aggressor: bool) -> Decimal:
+    return tier.aggressive if is_aggressor else tier.passive
+
+
+def both_sides(
+    tariff: Tariff, trades: Iterable[Trade], rates: Iterable[ExchangeRate]
+) -> list[tuple[Charge, Charge]]:
+    """The buyer's and the seller's charge for each trade of a market in which no role changes."""
+    monthly = {each.day.replace(day=1): each for each in rates}
+    meters: dict[object, Meter] = {}
+
+    def charge(trade: Trade, side: Side, member: str) -> Charge:
+        month = trade.contract.day.replace(day=1)
+        meter = meters.setdefault((member, month), Meter(tariff, monthly.get(month)))
+        return meter.charge(trade.contract, side, payer_in(trade, side))
+
+    return [
+        (charge(each, Side.BUY, each.buyer.member), charge(each, Side.SELL, each.seller.member))
+        for each in trades
+    ]

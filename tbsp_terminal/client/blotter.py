@@ -1,12 +1,13 @@
 """A member's trades as a table for a spreadsheet, with every field of Art. 27."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
 from tbsp_terminal.files.export import Value, write_csv
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.records import GC, Repo
+from tbsp_terminal.market.reports import Charge
 from tbsp_terminal.market.units import size_text
 from tbsp_terminal.market.views import OwnTrade
 
@@ -55,5 +56,11 @@ def _known(trade: OwnTrade, amount: Decimal) -> Decimal | None:
     return None if trade.contract.awaits_allocation else amount
 
 
-def export_blotter(path: Path, trades: Iterable[OwnTrade]) -> None:
-    write_csv(path, list(COLUMNS), ([cell(each) for cell in COLUMNS.values()] for each in trades))
+def export_blotter(
+    path: Path, trades: Iterable[OwnTrade], charges: Mapping[str, Charge] = {}
+) -> None:
+    def row(trade: OwnTrade) -> list[Value]:
+        charge = charges.get(trade.contract.id)
+        return [*(cell(trade) for cell in COLUMNS.values()), charge.fee if charge else None]
+
+    write_csv(path, [*COLUMNS, "fee_pln"], map(row, trades))

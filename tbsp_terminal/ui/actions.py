@@ -25,7 +25,7 @@ class Action(Struct, frozen=True):
 
 
 _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
-_ANNEX = ("annex",)
+_ANNEX, _REPORTS = ("annex",), ("reports",)
 _DESK, _POSITIONS, _CURVE, _BOND = ("quoting",), ("positions",), ("curve",), ("bond",)
 _REPO, _CREDIT = ("repo",), ("credit",)
 _APPLY, _PROPOSE = (Right.APPLY, Right.APPLY_INSTITUTIONAL), (Right.PROPOSE,)
@@ -109,6 +109,7 @@ ACTIONS = (
     Action("show_quoting", ("8",), "Desk: all my quotes, and my duty", "Pages", right=_PROPOSE),
     Action("show_positions", ("9",), "Positions, risk and limits", "Pages", right=ANSWERING),
     Action("show_curve", ("0",), "Yield curve and fixing", "Pages"),
+    Action("show_reports", ("$",), "Reports: fees, statistics, settlement", "Pages"),
     Action("bond", ("v",), "The selected bond: flows, chart, calculator, alerts", "Pages",
            _BEST + _QUOTES + _BLOTTER + _REPO + _DESK + _POSITIONS + _CURVE, "bond", 6),
     Action("show_credit", ("C",), "Credit limits for repo", "Pages", right=_DEAL_REPO),
@@ -146,9 +147,22 @@ ACTIONS = (
     Action("calculator", ("c",), "Price and yield calculator", "Tables", _BOND, "calculator", 1),
     Action("alerts", ("a",), "Alerts on price and yield", "Tables", _BOND, "alerts", 1),
     Action("open_repos", ("o",), "Open repos, or the day's trades", "Tables", _BLOTTER, "repos", 2),
-    Action("earlier_day", ("[",), "Earlier day", "Tables", _BLOTTER, "earlier", 2),
-    Action("later_day", ("]",), "Later day", "Tables", _BLOTTER, "later", 2),
-    Action("export", ("E",), "Export the trades shown as CSV", "Tables", _BLOTTER, "export", 2),
+    Action("earlier_day", ("[",), "Earlier day, or month", "Tables",
+           _BLOTTER + _REPORTS, "earlier", 2),
+    Action("later_day", ("]",), "Later day, or month", "Tables", _BLOTTER + _REPORTS, "later", 2),
+    Action("export", ("E",), "Export the trades shown, or the report", "Tables",
+           _BLOTTER + _REPORTS, "export", 2),
+    Action("report_view", ("s",), "Daily report, settlement, statistics or fees", "Tables",
+           _REPORTS, "next report", 1),
+    Action("report_choice", ("d",), "Choose the report's day or month", "Tables",
+           _REPORTS, "date", 4),
+    Action("currency", ("c",), "The statement in PLN or EUR", "Tables", _REPORTS, "currency", 3),
+    Action("next_member", ("m",), "The next member's report", "Tables",
+           _REPORTS, "member", 1, (Right.SUPERVISE,)),
+    Action("enter_rate", ("e",), "Enter the month's NBP rate", "Tables",
+           _REPORTS, "rate", 2, (Right.SUPERVISE,)),
+    Action("fetch_rate", ("f",), "Fetch the month's rate from NBP", "Tables",
+           _REPORTS, "fetch", 2, (Right.SUPERVISE,)),
 
     Action("report", ("r",), "Report the break, and ask for a statement", "Annex N",
            _ANNEX, "report", 1, sends=True),

@@ -32,6 +32,7 @@ from tbsp_terminal.ui.pages.positions import PositionsPage
 from tbsp_terminal.ui.pages.quotes import QuotesPage
 from tbsp_terminal.ui.pages.quoting import QuotingPage
 from tbsp_terminal.ui.pages.repo import RepoPage
+from tbsp_terminal.ui.pages.reports import ReportsPage
 from tbsp_terminal.ui.pages.requests import RequestsPage
 from tbsp_terminal.ui.services import Services
 
@@ -48,6 +49,7 @@ _TABS = (
     QuotingPage,
     PositionsPage,
     CurvePage,
+    ReportsPage,
 )
 
 
@@ -94,6 +96,7 @@ class Terminal(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self.desk.client.listeners.append(self._hear)
+        self.desk.follow_fees(())
         self.show(self.page)
         if self._login is not None:
             self._login.start()

@@ -9,7 +9,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.fees import Fees
 from tbsp_terminal.client.preview import Preview, preview
+from tbsp_terminal.client.preview.fee import fee_text
 from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.client.risk.limits import LimitError
 from tbsp_terminal.market.commands import Command, Suspend
@@ -56,6 +58,7 @@ class Desk:
         self.preferences.problems += self.trading.problems
         self.duty = DutyWatch(self.picture)
         self.duty.review(is_due=True)
+        self.fees = Fees(self.client)
         self.credit = services.credit
         self.credit.send = self.send
         self.preferences.problems += filter(None, [self.credit.problem])
@@ -97,6 +100,8 @@ class Desk:
             warnings = [] if outlook.problem else self.trading.limits.check(command)
         except LimitError as error:
             return Preview(problem=str(error))
+        if not outlook.problem and (fee := fee_text(command, self.picture, self.fees)):
+            outlook = replace(outlook, summary=f"{outlook.summary.removesuffix('.')} · {fee}")
         return replace(outlook, caution=" · ".join(filter(None, (outlook.caution, *warnings[:1]))))
 
     def send(self, command: Command) -> bool:
@@ -115,6 +120,7 @@ class Desk:
         self.changed = True
         self._follow_link()
         self._watch(updates)
+        self.follow_fees(updates)
         for update in updates:
             if isinstance(update, Accepted | Rejected) and update.command_id in self._sent:
                 command = self._sent.pop(update.command_id)
@@ -132,6 +138,11 @@ class Desk:
             memory.has_dealt = True
             self.preferences.remember()
             self.say(f"Your first trade: press {self.keymap.label('show_blotter')} for the blotter")
+
+    def follow_fees(self, updates: Sequence[Update]) -> None:
+        self.fees.hear(updates)
+        if self.fees.take_due():
+            self.run(self.fees.refresh())
 
     async def _run(self, work: Coroutine[Any, Any, object]) -> None:
         try:

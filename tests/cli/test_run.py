@@ -17,6 +17,8 @@ TRADE = {
     "settlement_date": "2026-12-23",
     "amount": "4705400.00",
     "status": "done",
+    "buyer_fee": "150.00",
+    "seller_fee": "0.00",
 }
 REJECTION = {"line": 7, "rule": "Annex C", "reason": "7m is not a multiple of 2.5m: try 5m or 7.5m"}
 DUTY = {"member": "ALFA", "security": "DS1034", "seconds": 1}

@@ -26,6 +26,8 @@ def test_an_unanswered_repo_concludes_by_itself(run):
             "settlement_date": "2026-12-22",
             "amount": "47007500.00",  # 50,000 x (932.20 + 7.95)
             "status": "done",
+            "buyer_fee": "225.38",  # 7 days of 365 at 2.5 basis points
+            "seller_fee": "225.38",
             "rate": "4.00",
             "closing_date": "2026-12-29",
             "closing_amount": "47043560.55",  # 7 days of 365 at 4% add 36,060.548

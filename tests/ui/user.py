@@ -72,6 +72,7 @@ async def at(services, size=(120, 30)):
     services.preferences.settings.flash_ms = 0
     async with Terminal(services).run_test(size=size) as pilot:
         user = User(pilot)
+        await user.app.desk.fees.refresh()  # or a ticket's fee would come a moment after it
         await user.settle()
         yield user
 

@@ -11,9 +11,11 @@ from tbsp_terminal.files.export import unused_path
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.events import DayStarted
 from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.reports import Charge
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import OwnTrade
+from tbsp_terminal.posttrade.confirmations import charge_text
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.figures import day_text, millions
 from tbsp_terminal.ui.lines import Line, facts, heading
@@ -113,6 +115,7 @@ class BlotterPage(Page[OwnTrade]):
         buyer, seller = party.member, row.counterparty
         if row.side is Side.SELL:
             buyer, seller = seller, buyer
+        charge = self._charges().get(contract.id)
         fields = {
             "Concluded": f"{contract.day} {clock_text(contract.at)}",
             "Security": f"{contract.series} {contract.isin}",
@@ -122,11 +125,14 @@ class BlotterPage(Page[OwnTrade]):
                 if contract.repo is None
                 else repo_facts(contract, contract.repo)
             ),
+            "Fee": charge_text(charge) if charge else "not known yet",
             "Buyer": buyer,
             "Seller": seller,
             "Order": party.order_id + (", aggressor" if contract.aggressor is row.side else ""),
             "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution}",
         }
+        if charge is None and contract.day != self.day:
+            del fields["Fee"]  # an open repo's is on the day that it was dealt
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
         title += (
             f" · {allocation_text(contract.repo)}"
@@ -168,7 +174,7 @@ class BlotterPage(Page[OwnTrade]):
         stem = f"blotter-{self.picture.member.code}-{self.day}"
         path = unused_path(self.desk.preferences.folders.exports, stem, ".csv")
         try:
-            export_blotter(path, trades)
+            export_blotter(path, trades, self._charges())
         except OSError as error:
             self.desk.say(f"Not exported: {error}", "error", "file")
         else:
@@ -184,6 +190,12 @@ class BlotterPage(Page[OwnTrade]):
         else:
             self._earlier = None if day == today else (day, await books.trades(day))
             self.refill(choose=True)
+            if day != today and self.picture.is_live:
+                await self.desk.fees.refresh(day)
+
+    def _charges(self) -> dict[str, Charge]:
+        fees = self.desk.fees
+        return fees.charges(*self._earlier) if self._earlier else fees.today()[0]
 
     def _reconciled(self, _: Reconciliation) -> None:
         self.outdated = True

@@ -1,0 +1,69 @@
+"""Writing reports into a folder. Nothing is sent anywhere, and no file is overwritten."""
+
+from pathlib import Path
+
+from tbsp_terminal.files.export import unused_path, write_csv
+from tbsp_terminal.files.text import replace_file
+from tbsp_terminal.market import reports
+from tbsp_terminal.market.errors import Failure
+from tbsp_terminal.posttrade import tables
+from tbsp_terminal.posttrade.confirmations import confirmations_text
+from tbsp_terminal.posttrade.tables import Table
+
+Report = (
+    reports.MonthlyStatement
+    | reports.DailyReport
+    | reports.DailyStatistics
+    | reports.SettlementMessages
+)
+
+
+def table_of(report: Report) -> Table:
+    match report:
+        case reports.MonthlyStatement():
+            return tables.statement_table(report)
+        case reports.DailyReport():
+            return tables.daily_table(report)
+        case reports.DailyStatistics():
+            return tables.statistics_table(report)
+    return tables.settlement_table(report)
+
+
+def export(report: Report, folder: Path) -> list[Path]:
+    """The files that it wrote."""
+    if isinstance(report, reports.SettlementMessages):
+        return _messages(report, folder / f"settlement-{report.member}-{report.day}")
+    table, ending = table_of(report), "" if report.is_final else "-provisional"
+    if isinstance(report, reports.DailyStatistics):
+        return [_csv(folder, f"statistics-{report.day}{ending}", table)]
+    if isinstance(report, reports.DailyReport):
+        whose = f"{report.member}-{report.day}{ending}"
+        path = unused_path(folder, f"confirmations-{whose}", ".txt")
+        replace_file(path, confirmations_text(report).encode())
+        return [_csv(folder, f"report-{whose}", table), path]
+    whose = f"{report.member}-{report.month}{ending}"
+    notes = [(f"{a}: {b}", None, None, None) for a, b in tables.statement_notes(report).items()]
+    return [
+        _csv(folder, f"statement-{whose}", Table(table.header, [*table.rows, *notes])),
+        _csv(folder, f"fees-{whose}", tables.charges_table(report)),
+    ]
+
+
+def _csv(folder: Path, stem: str, table: Table) -> Path:
+    write_csv(path := unused_path(folder, stem, ".csv"), table.header, table.rows)
+    return path
+
+
+def _messages(settlement: reports.SettlementMessages, folder: Path) -> list[Path]:
+    """A file for each reference, written once, so that no instruction goes out twice."""
+    new: dict[Path, bytes] = {}
+    for message in settlement.messages:
+        name = f"{message.reference}-{message.type}-{message.function}.fin"
+        path, data = folder / name, message.text.encode()
+        if not path.exists():
+            new[path] = data
+        elif path.read_bytes() != data:
+            raise Failure(f"{path} holds another message with that reference: move it away first")
+    for path, data in new.items():
+        replace_file(path, data)
+    return list(new)

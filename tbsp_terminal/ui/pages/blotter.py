@@ -115,7 +115,6 @@ class BlotterPage(Page[OwnTrade]):
         buyer, seller = party.member, row.counterparty
         if row.side is Side.SELL:
             buyer, seller = seller, buyer
-        charge = self._charges().get(contract.id)
         fields = {
             "Concluded": f"{contract.day} {clock_text(contract.at)}",
             "Security": f"{contract.series} {contract.isin}",
@@ -125,15 +124,14 @@ class BlotterPage(Page[OwnTrade]):
                 if contract.repo is None
                 else repo_facts(contract, contract.repo)
             ),
-            "Fee": charge_text(charge) if charge else "not known yet",
             "Buyer": buyer,
             "Seller": seller,
             "Order": party.order_id + (", aggressor" if contract.aggressor is row.side else ""),
             "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution}",
         }
-        if charge is None and contract.day != self.day:
-            del fields["Fee"]  # an open repo's is on the day that it was dealt
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
+        if charge := self._charges().get(contract.id):
+            title += f" · fee {charge_text(charge)}"
         title += (
             f" · {allocation_text(contract.repo)}"
             if contract.repo and contract.repo.allocation

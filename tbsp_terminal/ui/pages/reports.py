@@ -1,11 +1,13 @@
 """The back office's page: fees, the daily report, statistics and settlement messages."""
 
 import asyncio
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, Literal
 
 from dateutil.relativedelta import relativedelta
+from textual.containers import Container
 
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.spelling import spell
@@ -23,13 +25,24 @@ from tbsp_terminal.ui.desk import EXPLAINED, Desk
 from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.figures import day_text
-from tbsp_terminal.ui.lines import Line
+from tbsp_terminal.ui.lines import Line, Span
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.reports_cells import Row, columns_of, panel_lines
+from tbsp_terminal.ui.theme import Theme
+from tbsp_terminal.ui.widgets.canvas import Canvas
 from tbsp_terminal.ui.widgets.columns import Column
 from tbsp_terminal.ui.widgets.field import Field
 
-_DAILY, _SETTLEMENT, _STATISTICS, _FEES = _VIEWS = "Reports", "Settlement", "Statistics", "Fees"
+_DAILY, _SETTLEMENT, _STATISTICS, _FEES = _VIEWS = "Daily", "Settlement", "Statistics", "Fees"
+
+
+class ReportBar(Canvas):
+    def __init__(self, line: Callable[[], Line]) -> None:
+        super().__init__()
+        self._line = line
+
+    def draw(self, width: int, height: int) -> Sequence[Line]:
+        return [self._line()]
 
 
 class ReportsPage(Page[Row]):
@@ -39,6 +52,8 @@ class ReportsPage(Page[Row]):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
+        self._bar = ReportBar(self._choices)
+        self.view = Container(self._bar, self.grid, self.panel, id=self.NAME, classes="page")
         self._view = _DAILY
         self._chosen_day: date | None = None  # None follows the market's
         self._chosen_member = ""
@@ -47,10 +62,6 @@ class ReportsPage(Page[Row]):
         self._rows: list[Row] = []
         self._problem = ""
         self._asked = 0
-
-    @property
-    def title(self) -> str:
-        return self._view
 
     @property
     def day(self) -> date:
@@ -84,11 +95,22 @@ class ReportsPage(Page[Row]):
         if self._view == _FEES and any(type(update) is RateSet for update in updates):
             self._load()
 
-    def caption(self) -> str:
+    def paint(self, theme: Theme) -> None:
+        self._bar.paint(theme)
+        super().paint(theme)
+
+    def _choices(self) -> Line:
         when = f"{self.day:%B %Y}" if self._view == _FEES else day_text(self.day)
         whose = "" if self._view == _STATISTICS else self.member
         standing = "" if getattr(self._report, "is_final", True) else "provisional"
-        return " · ".join(filter(None, (f"{whose} {when}".strip(), standing)))
+        views = (
+            Span(f" {each} ", "accent", "cursor")
+            if each == self._view
+            else Span(f" {each} ", "dim", None, partial(self._show, each))
+            for each in _VIEWS
+        )
+        subject = Span(f"{whose} {when}".strip(), "strong", None, self.do_report_choice)
+        return [*views, Span("│ ", "dim"), subject, Span(f"  {standing}", "warning")]
 
     def empty_text(self) -> str:
         report, label = self._report, self.desk.keymap.label
@@ -105,7 +127,10 @@ class ReportsPage(Page[Row]):
         return () if self._report is None else panel_lines(self._report, row, width, height)
 
     def do_report_view(self) -> None:
-        self._view = _VIEWS[(_VIEWS.index(self._view) + 1) % len(_VIEWS)]
+        self._show(_VIEWS[(_VIEWS.index(self._view) + 1) % len(_VIEWS)])
+
+    def _show(self, view: str) -> None:
+        self._view = view
         self._load()
 
     def do_currency(self) -> None:

@@ -60,6 +60,7 @@ async def test_the_export_has_every_field_of_the_trade(alfa, gama, tmp_path):
             "aggressor": "yes",
             "status": "done",
             **dict.fromkeys(REPO_FIELDS, ""),
+            "fee_pln": "",
         }
     ]
 

@@ -41,6 +41,9 @@ class LocalMarket:
         self._clock.set(moment(day, time.fromisoformat(clock)))
         await self._venue.settle()
 
+    async def recorded_trades(self, day):
+        return await self._venue.read(lambda journal: journal.all_trades(day))
+
     async def operate(self, command):
         answer = await self._venue.execute(command)
         assert isinstance(answer, Accepted), answer

@@ -1,8 +1,10 @@
 """A member's fees as it deals: the venue gives the month so far, and the terminal counts on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+
+from msgspec.structs import replace
 
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
@@ -12,32 +14,45 @@ from tbsp_terminal.market.events import DayStarted, RateSet
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Contract
 from tbsp_terminal.market.reports import Charge, FeeBasis, Payer
+from tbsp_terminal.market.tariff import Tariff
 from tbsp_terminal.market.views import OwnMember, OwnTrade, Participant, Welcome
 from tbsp_terminal.posttrade.fees import Meter, payer_facing
 
 RETRY = timedelta(seconds=30)
+_CHANGING_THE_BASIS = (Welcome, DayStarted, RateSet, OwnMember, Participant)
+
+
+class _Day:
+    """One day's charges, by trade id. Only a trade that is new costs any work."""
+
+    def __init__(self, tariff: Tariff, basis: FeeBasis) -> None:
+        self.basis = basis
+        self.meter = Meter(tariff, basis.rate, basis.tariff_role, basis.volume)
+        self.charges: dict[str, Charge] = {}
+        self._counted: list[OwnTrade] = []
+
+    def count(self, trades: list[OwnTrade], payer: Callable[[Contract, str], Payer]) -> None:
+        if trades[: len(self._counted)] != self._counted:  # one was amended, or put right
+            self.meter.volume, self.charges, self._counted = self.basis.volume, {}, []
+        for trade in trades[len(self._counted) :]:
+            contract = trade.contract
+            who = self.basis.payers.get(contract.number, payer(contract, trade.counterparty))
+            self.charges[contract.id] = self.meter.charge(contract, trade.side, who)
+        self._counted = trades
 
 
 class Fees:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._picture = client.picture
-        self._bases: dict[date, FeeBasis] = {}  # today's, and the earlier day last looked at
+        self._days: dict[date, _Day] = {}  # today, and the earlier day last looked at
         self._due: datetime | None = self._picture.now
         self._changes = 0
-        self._today: tuple[dict[str, Charge], int] | None = None  # with the volume after them
-
-    @property
-    def basis(self) -> FeeBasis | None:
-        return self._bases.get(self._picture.day)
 
     def hear(self, updates: Sequence[Update]) -> None:
-        for update in updates:
-            if isinstance(update, OwnTrade):
-                self._today = None
-            elif isinstance(update, Welcome | DayStarted | RateSet | OwnMember | Participant):
-                self._due, self._today = self._picture.now, None
-                self._changes += 1
+        if any(isinstance(each, _CHANGING_THE_BASIS) for each in updates):
+            self._due = self._picture.now
+            self._changes += 1
 
     def take_due(self) -> bool:
         """Whether to `refresh` now. It is not true again until that has had its time."""
@@ -52,36 +67,32 @@ class Fees:
         today, changes = self._picture.day, self._changes
         with suppress(Failure, InputError, LinkDownError):
             basis = await self._client.enquire(enquiries.Fees(day or today))
+            fresh = _Day(self._picture.rules.fees, basis)
             if basis.day != today:
-                self._bases = {d: b for d, b in self._bases.items() if d == today}
-                self._bases[basis.day] = basis
+                self._days = {d: each for d, each in self._days.items() if d == self._picture.day}
+                self._days[basis.day] = fresh
             elif changes == self._changes:  # or else a newer answer is on its way
-                self._bases[today], self._today, self._due = basis, None, None
+                self._days[today], self._due = fresh, None
 
-    def charges(self, day: date, trades: Iterable[OwnTrade]) -> dict[str, Charge]:
-        """By id, given all of that day's trades. Empty while its basis is not known."""
-        return self._count(day, trades)[0]
+    def charges(self, day: date, trades: Iterable[OwnTrade]) -> Mapping[str, Charge]:
+        """By id, given all of that day's trades in order. Empty while its basis is not known."""
+        if (known := self._days.get(day)) is None:
+            return {}
+        known.count(list(trades), self.payer)
+        return known.charges
 
-    def today(self) -> tuple[dict[str, Charge], int]:
-        """Today's charges, and the month's volume towards the tiers."""
-        trades = self._picture.trades
-        if self._today is None or len(self._today[0]) != len(trades):
-            self._today = self._count(self._picture.day, trades.values())
-        return self._today
+    def today(self) -> Mapping[str, Charge]:
+        return self.charges(self._picture.day, self._picture.trades.values())
+
+    def so_far(self) -> FeeBasis | None:
+        """What the next trade's fee will go by."""
+        if (known := self._days.get(self._picture.day)) is None:
+            return None
+        self.today()
+        return replace(known.basis, volume=known.meter.volume)
 
     def payer(self, contract: Contract, counterparty: str) -> Payer:
         """As the members stand now."""
         member, other = self._picture.member, self._picture.participants.get(counterparty)
         role = other.role if other else None
         return payer_facing(contract, member.role, member.is_issuers_agent, role)
-
-    def _count(self, day: date, trades: Iterable[OwnTrade]) -> tuple[dict[str, Charge], int]:
-        if (basis := self._bases.get(day)) is None:
-            return {}, 0
-        meter = Meter(self._picture.rules.fees, basis.rate, basis.tariff_role, basis.volume)
-        charges = {}
-        for trade in sorted(trades, key=lambda each: each.contract.number):
-            contract = trade.contract
-            payer = basis.payers.get(contract.number, self.payer(contract, trade.counterparty))
-            charges[contract.id] = meter.charge(contract, trade.side, payer)
-        return charges, meter.volume

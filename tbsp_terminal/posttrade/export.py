@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tbsp_terminal.files.export import unused_path, write_csv
+from tbsp_terminal.files.export import WORKBOOK, unused_path, write_table
 from tbsp_terminal.files.text import replace_file
 from tbsp_terminal.market import reports
 from tbsp_terminal.market.errors import Failure
@@ -35,22 +35,22 @@ def export(report: Report, folder: Path) -> list[Path]:
         return _messages(report, folder / f"settlement-{report.member}-{report.day}")
     table, ending = table_of(report), "" if report.is_final else "-provisional"
     if isinstance(report, reports.DailyStatistics):
-        return [_csv(folder, f"statistics-{report.day}{ending}", table)]
+        return [_sheet(folder, f"statistics-{report.day}{ending}", table)]
     if isinstance(report, reports.DailyReport):
         whose = f"{report.member}-{report.day}{ending}"
         path = unused_path(folder, f"confirmations-{whose}", ".txt")
         replace_file(path, confirmations_text(report).encode())
-        return [_csv(folder, f"report-{whose}", table), path]
+        return [_sheet(folder, f"report-{whose}", table), path]
     whose = f"{report.member}-{report.month}{ending}"
     notes = [(f"{a}: {b}", None, None, None) for a, b in tables.statement_notes(report).items()]
     return [
-        _csv(folder, f"statement-{whose}", Table(table.header, [*table.rows, *notes])),
-        _csv(folder, f"fees-{whose}", tables.charges_table(report)),
+        _sheet(folder, f"statement-{whose}", Table(table.header, [*table.rows, *notes])),
+        _sheet(folder, f"fees-{whose}", tables.charges_table(report)),
     ]
 
 
-def _csv(folder: Path, stem: str, table: Table) -> Path:
-    write_csv(path := unused_path(folder, stem, ".csv"), table.header, table.rows)
+def _sheet(folder: Path, stem: str, table: Table) -> Path:
+    write_table(path := unused_path(folder, stem, WORKBOOK), table.header, table.rows)
     return path
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 from msgspec.structs import replace
+from openpyxl import load_workbook
 
 from tbsp_terminal.market.commands import Admit, SetRate
 from tbsp_terminal.market.enquiries import Activity, FeeStatement, Settlement, Statistics
@@ -19,6 +20,10 @@ JANUARY = date(2027, 1, 4)
 async def lift(seller, buyer, terms):
     await say(seller, f"offer {terms}")
     await say(buyer, f"buy {terms}")
+
+
+def sheet_text(path):
+    return "\n".join(" ".join(map(str, row)) for row in load_workbook(path).active.values)
 
 
 def rows(report):
@@ -60,7 +65,7 @@ async def test_the_worked_example_of_the_manual(market, alfa, beta, gama, tmp_pa
     assert (statement.is_final, statement.volume) == (True, 3_300_000_000)
     assert statement.invoice_by == date(2027, 1, 7)
     assert (await fund.enquire(FeeStatement("2026-12"))).fees == 4000
-    summary, each = (path.read_text("utf-8-sig") for path in export(statement, tmp_path))
+    summary, each = map(sheet_text, export(statement, tmp_path))
     assert "4.2500 PLN, of 2026-12-31" in summary and len(each.splitlines()) == 12
     assert "BETA" not in each
 
@@ -109,12 +114,12 @@ async def test_the_daily_report_and_its_confirmations(market, alfa, gama, tmp_pa
     report = await operator.enquire(Activity(DAY, "gama"))
     assert report == await gama.enquire(Activity(DAY, "ALFA"))
     table, confirmations = export(report, tmp_path)
-    assert table.name == "report-GAMA-2026-12-21.csv"
+    assert table.name == "report-GAMA-2026-12-21.xlsx"
     text = " ".join(confirmations.read_text("utf-8").split())
     assert "Fee 150.00 PLN Cleared by KDPW_CCP, novated Settled by KDPW Transfer phase IV" in text
     assert "receive 5,000,000 DS1034, pay 4,705,400.00, reference 00000100C0026355" in text
     (message,) = (await gama.enquire(Settlement())).messages
-    assert "ALFA" not in text + table.read_text("utf-8") + message.text
+    assert "ALFA" not in text + sheet_text(table) + message.text
 
 
 async def test_bad_enquiries_name_their_cause(market):

@@ -36,13 +36,13 @@ class _Deal(Struct, frozen=True):
 
 def fee_text(command: Command, picture: Picture, fees: Fees) -> str:
     """Such as: fee 300.00 PLN. The command must have passed its preview."""
-    deal, basis = _deal(command, picture), fees.basis
+    deal, basis = _deal(command, picture), fees.so_far()
     if deal is None or basis is None or (contract := _contract(deal, picture)) is None:
         return ""
     rate, unit = basis.rate, HOME_CURRENCY
     if rate is None and contract.currency != HOME_CURRENCY:
         rate, unit = ExchangeRate(picture.day, Decimal(1)), f"{contract.currency}, billed in PLN"
-    payer, volume = fees.payer(contract, deal.counterparty), fees.today()[1]
+    payer, volume = fees.payer(contract, deal.counterparty), basis.volume
     passive, aggressive = (
         Meter(picture.rules.fees, rate, basis.tariff_role, volume).charge(contract, side, payer)
         for side in (contract.aggressor.opposite, contract.aggressor)

@@ -1,7 +1,7 @@
 """The blotter: my trades of one day, with every field of Art. 27."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from tbsp_terminal.client.blotter import allocation_text, export_blotter
@@ -191,9 +191,9 @@ class BlotterPage(Page[OwnTrade]):
             if day != today and self.picture.is_live:
                 await self.desk.fees.refresh(day)
 
-    def _charges(self) -> dict[str, Charge]:
+    def _charges(self) -> Mapping[str, Charge]:
         fees = self.desk.fees
-        return fees.charges(*self._earlier) if self._earlier else fees.today()[0]
+        return fees.charges(*self._earlier) if self._earlier else fees.today()
 
     def _reconciled(self, _: Reconciliation) -> None:
         self.outdated = True

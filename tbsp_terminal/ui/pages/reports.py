@@ -15,7 +15,7 @@ from tbsp_terminal.market import enquiries, reports
 from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import SetRate
 from tbsp_terminal.market.errors import InputError
-from tbsp_terminal.market.events import RateSet
+from tbsp_terminal.market.events import DayStarted, RateSet
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.tariff import month_end, read_month
 from tbsp_terminal.market.text import counted, quoted
@@ -92,7 +92,7 @@ class ReportsPage(Page[Row]):
         self._load()
 
     def hear(self, updates: Sequence[Update]) -> None:
-        if self._view == _FEES and any(type(update) is RateSet for update in updates):
+        if self.view.display and any(isinstance(each, RateSet | DayStarted) for each in updates):
             self._load()
 
     def paint(self, theme: Theme) -> None:

@@ -68,7 +68,7 @@ def panel_lines(report: Report, row: Row, width: int, height: int) -> Sequence[L
             message = report.messages[row.place]
             fields = message.text.splitlines()[1:-1]
             if len(fields) > room * (width // 32):
-                fields = [each for each in fields if not each.startswith(":16")]
+                fields = [each for each in fields if each[0] == ":" and each[1:3] != "16"]
             across = width // -(-len(fields) // room)
             body = [
                 [span for each in fields[y::room] for span in fitted([Span(f" {each}")], across)]

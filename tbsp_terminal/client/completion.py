@@ -1,5 +1,6 @@
 """What can come next in a line of the dealing language."""
 
+from tbsp_terminal.client import supervising
 from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.picture import Picture
@@ -28,6 +29,12 @@ def _choices(
     match words:
         case []:
             return [name for name, verb in VERBS.items() if picture.may(*verb.rights)]
+        case [verb, *_] if supervising.forms_of(verb):
+            parts = (part for _, part in supervising.forms_after(words))
+            return [each for part in parts for each in _for_blank(part, picture, series)]
+        case ["cancel"]:
+            trades = (*picture.trades.values(), *picture.market_trades.values())
+            return [str(t.contract.number) for t in trades[::-1] if t.contract.day == picture.day]
         case ["inst", *rest]:
             verbs = ["quote", "bid", "offer"] if picture.may(Right.PROPOSE_INSTITUTIONAL) else []
             return (
@@ -69,6 +76,13 @@ def _choices(
         case ["quote", code, _, _, "/"]:
             return _best_price(picture, code, Side.SELL, book)
     return []
+
+
+def _for_blank(part: str, picture: Picture, series: list[str]) -> list[str]:
+    name, _, other = part.partition("|")
+    known = {"MEMBER": sorted(picture.register), "SECURITY": series, **supervising.CHOICES}
+    known["REPORT"] = list(picture.break_reports)[::-1]
+    return [part] if part.islower() else [*filter(None, [other]), *known.get(name, ())]
 
 
 def _best_price(picture: Picture, code: str, side: Side, book: BookName) -> list[str]:

@@ -1,5 +1,6 @@
 """The dealing language: one line is one command. `docs/language.md` is its manual."""
 
+from tbsp_terminal.client import supervising
 import re
 from collections.abc import Callable
 from difflib import get_close_matches
@@ -101,6 +102,16 @@ def _excuse(words: Words) -> Command:
 def _rate(words: Words) -> Command:
     day = read_date(words.take("the rate's date"))
     return commands.SetRate(day, words.price("the rate"), words.skip("last"))
+
+
+def _cancel(words: Words) -> Command:
+    trade, part = words.take("the trade"), words.size("the part") if words.skip("part") else None
+    pays, reason = words.skip("paying"), words.rest()
+    return commands.Cancel(trade, reason or words.take("the reason"), pays, part)
+
+
+def _supervise(verb: str, words: Words) -> Command:
+    return supervising.read(verb, words)[1]
 
 
 def _target(words: Words) -> str | None:
@@ -235,7 +246,17 @@ VERBS = {
         ANSWERING,
         lambda words: commands.Refuse(reason=words.rest()),
     ),
+    "cancel": Verb(
+        "cancel 3 [part 20m] [paying] REASON",
+        "ask to cancel a trade; after a refusal, ask the operator",
+        ANSWERING,
+        _cancel,
+    ),
 }
+_DEALING = tuple(VERBS)
+for _form in supervising.FORMS:
+    _read = partial(_supervise, _form.parts[0])
+    VERBS.setdefault(_form.parts[0], Verb(_form.pattern, _form.meaning, (Right.SUPERVISE,), _read))
 
 
 def parse(line: str) -> Command:
@@ -246,7 +267,7 @@ def parse(line: str) -> Command:
     if name not in VERBS:
         if name in ("help", "quit", "exit"):
             raise InputError(f"'{name}' is a key, not a command: the terminal's footer shows it")
-        near = get_close_matches(name, VERBS, n=1) or VERBS
+        near = get_close_matches(name, VERBS, n=1) or _DEALING
         raise InputError(f"{quoted(name)} is not a command: try {', '.join(near)}")
     try:
         command = VERBS[name].read(words)

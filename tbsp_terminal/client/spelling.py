@@ -1,5 +1,6 @@
 """Commands as lines of the dealing language."""
 
+from tbsp_terminal.client import supervising
 from decimal import Decimal
 
 from tbsp_terminal.market import commands
@@ -53,6 +54,11 @@ def spell(command: Command) -> str:
             line = f"rate {day} {rate}{' last' if is_last else ''}"
         case commands.Exclude(members):
             line = f"exclude {' '.join(members) or 'none'}"
+        case commands.Cancel(trade, reason, pays, part):
+            line = f"cancel {trade}" + ("" if part is None else f" part {size_text(part)}")
+            line += f" paying {reason}" if pays else f" {reason}"
+        case _ if line := supervising.spell(command):
+            pass
         case _:
             raise ValueError(f"{type(command).__name__} is not in the dealing language")
     if getattr(command, "book", None) is BookName.INSTITUTIONAL:

@@ -7,12 +7,10 @@ from msgspec.structs import replace
 
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.annex_n import KEPT_REPORTS, BreakReport, Channel
-from tbsp_terminal.market.checks import check_right
 from tbsp_terminal.market.commands import ConfirmBreak, IssueStatement, Reinstate, ReportBreak
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, BreakReported
 from tbsp_terminal.market.members import OPERATOR, Member, Trader
-from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
 
 _WORD = re.compile(r"[A-Za-z0-9_.-]{1,40}")
@@ -33,7 +31,7 @@ class AnnexN:
         is_direct = command.on_behalf_of is None
         trader = command.on_behalf_of or sender
         if not is_direct:
-            self._check_is_operator(sender)
+            self._state.check_is_operator(sender)
         self._member(trader.member)
         for word in (trader.name, command.reference or "-"):
             _check_word(word)
@@ -84,11 +82,17 @@ class AnnexN:
         return self._settle(command.id, replace(report, statement_at=self._state.now))
 
     def reinstate(self, sender: Trader, command: Reinstate) -> Accepted:
-        self._check_is_operator(sender)
+        self._state.check_is_operator(sender)
         member = self._member(command.member)
         if not member.suspended:
             raise Rejection("Art. 36", f"{member.code} is not suspended: name a member that is")
-        self._state.set_member(replace(member, suspended=False))
+        if member.is_excluded:
+            raise Rejection("Art. 37", f"{member.code} is excluded: admit it again instead")
+        if member.is_demanded:
+            raise Rejection(
+                "PR01/05", f"the custodian's demand about {member.code} stands: await its release"
+            )
+        self._state.set_member(replace(member, suspended=False, suspended_for=""))
         self._state.notify(f"{member.code} is reinstated, and may deal again", member.code)
         for report in list(self._reports[member.code].values()):
             if report.suspended_at and not report.reinstated_at:
@@ -106,7 +110,9 @@ class AnnexN:
         is_trusted = is_direct or report.confirmed_at is not None
         if report.asks_suspension and is_trusted and not report.suspended_at:
             report = replace(report, suspended_at=state.now)
-            self._state.set_member(replace(state.members[report.member], suspended=True))
+            member = state.members[report.member]
+            ground = member.suspended_for if member.suspended and not member.is_demanded else ""
+            state.set_member(replace(member, suspended=True, suspended_for=ground or "Annex N"))
             state.notify(
                 f"{report.member} is suspended at its own request, and its Proposals are removed"
                 " (Annex N)",
@@ -120,7 +126,7 @@ class AnnexN:
         self._state.events.append(BreakReported(report))
 
     def _find(self, sender: Trader, report_id: str) -> BreakReport:
-        self._check_is_operator(sender)
+        self._state.check_is_operator(sender)
         for own in self._reports.values():
             if report := own.get(report_id.upper()):
                 return report
@@ -131,9 +137,6 @@ class AnnexN:
         if member is None or code == OPERATOR.code:
             raise Rejection("Annex N", f"{quoted(code)} is no member: name one that is")
         return member
-
-    def _check_is_operator(self, sender: Trader) -> None:
-        check_right(self._state.rules, self._state.members[sender.member], Right.SUPERVISE)
 
 
 def _is_new_request(report: BreakReport, is_direct: bool) -> bool:

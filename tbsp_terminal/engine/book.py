@@ -170,6 +170,10 @@ class Queue:
     def add(self, entry: Entry) -> None:
         insort(self._places, (entry.price * self._sign, entry.rank, entry))
 
+    def lead_of(self, entry: Entry) -> Decimal:
+        """How far a price is ahead of the best in the queue."""
+        return self._places[0][0] - entry.price * self._sign if self._places else Decimal(0)
+
     def remove(self, entry: Entry) -> None:
         del self._places[bisect_left(self._places, (entry.price * self._sign, entry.rank))]
 

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.checks import sets_off_halt
@@ -15,7 +17,7 @@ class Breakers:
     def __init__(self, state: State) -> None:
         self._state = state
         self.on_reopen: list[Callable[[str], None]] = []
-        state.on_timer[Timer.HALT] = self._reopen
+        state.on_timer[Timer.HALT] = self._end_halt
 
     def test(self, series: str, price: Decimal) -> bool:
         """Halt the security if a trade at `price` is too far out. Says whether it did."""
@@ -25,7 +27,7 @@ class Breakers:
         if reference is None or not sets_off_halt(state.rules, listing, price):
             return False
         until = state.now + timedelta(seconds=settings.halt_s)
-        halted = Listing(listing.security, Status.HALTED, price, until)
+        halted = replace(listing, status=Status.HALTED, reference_price=price, halted_until=until)
         state.set_listing(halted)
         self.restore(halted)
         state.notify(
@@ -38,12 +40,18 @@ class Breakers:
         if listing.halted_until is not None:
             self._state.set_timer(listing.halted_until, Timer.HALT, listing.security.series)
 
-    def _reopen(self, series: str) -> None:
+    def _end_halt(self, series: str) -> None:
         state = self._state
         listing = state.listings.get(series)
         if listing is None or listing.halted_until is None or listing.halted_until > state.now:
             return
-        state.set_listing(Listing(listing.security, Status.TRADING, listing.reference_price))
-        state.notify(f"The halt in {series} has ended")
+        self.reopen(listing, f"The halt in {series} has ended")
+
+    def reopen(self, listing: Listing, notice: str) -> None:
+        state, series = self._state, listing.security.series
+        state.set_listing(
+            replace(listing, status=Status.TRADING, halted_until=None, stopped_for="")
+        )
+        state.notify(notice)
         for listener in self.on_reopen:
             listener(series)

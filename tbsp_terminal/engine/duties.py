@@ -31,6 +31,7 @@ class Duties:
         holdings.on_change.append(self._follow_quote)
         state.on_listing.append(lambda series: self.review(state.members, [series]))
         state.on_member.append(lambda member: self.review([member.code], state.listings))
+        state.on_regime.append(lambda: self.review(state.members, state.listings))
         state.on_day.append(self.today.clear)
 
     def excuse(self, trader: Trader, command: Excuse) -> Accepted:
@@ -114,6 +115,8 @@ class Duties:
     def _ground(self, maker: Member, listing: Listing) -> str:
         if listing.status is not Status.TRADING:
             return f"it is {listing.status}"
+        if self._state.regime.incident:
+            return "a major incident"
         if maker.is_issuers_agent:
             return "the Issuer's Agent has no duty"
         if self._state.day in maker.holidays:

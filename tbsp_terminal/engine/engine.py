@@ -4,18 +4,23 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
+from tbsp_terminal.engine.access import Access
+from tbsp_terminal.engine.amendments import Amendments
 from tbsp_terminal.engine.annex_n import AnnexN
 from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
+from tbsp_terminal.engine.cancellations import Cancellations
 from tbsp_terminal.engine.duties import Duties
 from tbsp_terminal.engine.exchange_rates import set_rate
 from tbsp_terminal.engine.fixings import Fixings
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.institutional import InstitutionalMatcher
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.membership import Membership
 from tbsp_terminal.engine.mid_price import DARK_PREFIX, MidPrice
 from tbsp_terminal.engine.negotiations import Negotiations
 from tbsp_terminal.engine.odd_lots import OddLots
+from tbsp_terminal.engine.price_test import PriceTests
 from tbsp_terminal.engine.proposal_book import ProposalBook
 from tbsp_terminal.engine.proposals import Proposals
 from tbsp_terminal.engine.publication import Publication
@@ -27,14 +32,15 @@ from tbsp_terminal.engine.repo.prices import RepoPrices
 from tbsp_terminal.engine.requests import Requests
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.statistics import Tapes
+from tbsp_terminal.engine.surveillance import Surveillance
 from tbsp_terminal.engine.timetable import Timetable
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.engine.upkeep import Upkeep
 from tbsp_terminal.market import commands, events
-from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Event, Rejected
-from tbsp_terminal.market.members import Trader
+from tbsp_terminal.market.members import OPERATOR, Trader
 from tbsp_terminal.market.records import BookName, ProposalStatus
 from tbsp_terminal.market.rules import Phase, Rules
 from tbsp_terminal.market.text import quoted
@@ -67,12 +73,17 @@ class Engine:
         self._requests = requests = Requests(state)
         odd_lots = OddLots(state, holdings, cash, requests)
         applications = {each.name: Applications(state, each, odd_lots) for each in self._matchers}
-        self._register = register = Register(state, self._matchers)
+        self._access = access = Access(state, holdings, upkeep, requests)
+        self._register = register = Register(state, self._matchers, breakers, access)
+        membership = Membership(state)
         self._annex_n = AnnexN(state)
         self.duties = Duties(state, holdings)
         self._fixings = Fixings(state, holdings)
+        amendments, tests = Amendments(state, trades), PriceTests(state, trades, self._fixings)
+        self._cancellations = Cancellations(state, requests, amendments, tests)
+        self._surveillance = Surveillance(state, holdings, cash)
         self.prices = Publication(state, cash, institutional, self._tapes, repo_book, contracts)
-        Timetable(state, register.start_day, self._start_phase)
+        self._timetable = Timetable(state, register.start_day, self._start_phase)
 
         self._handlers: dict[type[Command], Handler] = {
             commands.Quote: lambda by, order: proposals[_lit(order.book)].quote(by, order),
@@ -97,9 +108,24 @@ class Engine:
             commands.SetRate: lambda by, command: set_rate(state, by, command),
             commands.Exclude: institutional.exclude,
             commands.OutsidePrice: self._repo_prices.outside_price,
-            commands.Admit: register.admit,
+            commands.Admit: membership.admit,
+            commands.Enrol: membership.enrol,
+            commands.SetCustodian: membership.set_custodian,
+            commands.Sanction: membership.sanction,
             commands.ListSecurity: register.list_security,
-            commands.Announce: register.announce,
+            commands.Intervene: register.intervene,
+            commands.Calibrate: register.calibrate,
+            commands.Reprice: register.reprice,
+            commands.ChangeHours: self._timetable.change_hours,
+            commands.CloseDay: self._timetable.close_day,
+            commands.Announce: access.announce,
+            commands.Incident: access.incident,
+            commands.Restrict: access.restrict,
+            commands.RemoveOrders: access.remove_orders,
+            commands.Cancel: self._cancellations.cancel,
+            commands.Opinion: self._cancellations.opinion,
+            commands.Correct: amendments.correct,
+            commands.Instruct: amendments.instruct,
             commands.ReportBreak: self._annex_n.report,
             commands.ConfirmBreak: self._annex_n.confirm,
             commands.IssueStatement: self._annex_n.issue_statement,
@@ -122,6 +148,8 @@ class Engine:
                 raise Rejection(
                     "Art. 3", f"{quoted(trader.member)} is no member: ask for admission"
                 )
+            if state.restrictions and isinstance(command, Order) and trader.member != OPERATOR.code:
+                self._access.count_order(trader.member)
             accepted = self._handlers[type(command)](trader, command)
         except Rejection as rejection:
             state.events.append(Rejected(command.id, rejection.rule, rejection.reason))
@@ -137,6 +165,8 @@ class Engine:
             events.DayStarted(state.day, state.settlement_date),
             events.PhaseChanged(state.now, state.phase),
             events.Numbered(state.last_order),
+            *self._timetable.snapshot(),
+            *self._access.snapshot(),
             *map(events.MemberChanged, state.members.values()),
             *map(events.ListingChanged, state.listings.values()),
             *self._repo_prices.snapshot(),
@@ -146,6 +176,8 @@ class Engine:
             *map(events.DutyChanged, self.duties.today.values()),
             *map(events.ExcusalChanged, self.duties.excusals.values()),
             *self._fixings.snapshot(),
+            *self._cancellations.snapshot(),
+            *self._surveillance.snapshot(),
             *map(events.BreakReported, self._annex_n.all_reports()),
         ]
 
@@ -198,6 +230,14 @@ class Engine:
                 self.duties.restore(event)
             case events.Fixed() | events.FixingQuoted():
                 self._fixings.restore(event)
+            case events.ScheduleChanged():
+                self._timetable.restore(event)
+            case events.RegimeChanged() | events.Restricted():
+                self._access.restore(event)
+            case events.ConsentRefused():
+                self._cancellations.restore(event)
+            case events.Shifted() | events.Suspected():
+                self._surveillance.restore(event)
             case events.Numbered(last_order):
                 state.last_order = last_order
 

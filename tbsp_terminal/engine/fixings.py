@@ -37,6 +37,10 @@ class Fixings:
             each for series in sorted(self._tightest) for each in self._tightest[series].values()
         )
 
+    def last(self, series: str, before: datetime) -> Fixing | None:
+        found = (each.fixing for (code, _), each in self._latest.items() if code == series)
+        return max((each for each in found if each.at <= before), key=lambda e: e.at, default=None)
+
     def restore(self, event: Fixed | FixingQuoted) -> None:
         if isinstance(event, Fixed):
             self._latest[event.fixing.series, event.fixing.session] = event

@@ -1,6 +1,7 @@
 """Keeps the cash books and matches orders in them (Art. 24, 25). Its callers check the orders."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 
 from tbsp_terminal.engine.book import Book, Entry, WorkingOrder
 from tbsp_terminal.engine.breakers import Breakers
@@ -28,6 +29,9 @@ class Matcher:
         self._kind = Kind(self.name)
         self.moved: set[str] = set()  # series whose depth may have changed since it was published
         self.touched: dict[str, None] = {}  # the same, since the last step
+        self.far_ahead: Decimal | None = None  # of the next price, for `on_far_ahead`
+        self.on_far_ahead: list[Callable[[Entry, int], None]] = []  # with the ticks
+        self.on_arrival: list[Callable[[Entry, bool], None]] = []  # and whether it will trade
         breakers.on_reopen.append(self.uncross)
 
     def book(self, series: str) -> Book:
@@ -59,9 +63,13 @@ class Matcher:
 
     def sweep(self, incoming: Entry) -> bool:
         """Trade `incoming` up to its price. Says whether a circuit breaker cut it short."""
-        while incoming.left and (resting := self.first_against(incoming)):
+        resting = self.first_against(incoming)
+        for listener in self.on_arrival:
+            listener(incoming, resting is not None)
+        while resting:
             if self.fill(incoming, resting):
                 return True
+            resting = self.first_against(incoming) if incoming.left else None
         return False
 
     def fill(self, incoming: Entry, resting: Entry) -> bool:
@@ -143,4 +151,13 @@ class Matcher:
     def _enqueue(self, entry: Entry) -> None:
         self._last_rank += 1
         entry.rank = self._last_rank
-        self.book(entry.order.series).queues[entry.side].add(entry)
+        queue = self.book(entry.order.series).queues[entry.side]
+        lead = queue.lead_of(entry)
+        queue.add(entry)
+        if (
+            self.far_ahead is not None
+            and lead >= self.far_ahead
+            and self._state.phase is Phase.OPEN
+        ):
+            for listener in self.on_far_ahead:
+                listener(entry, int(lead / self._state.rules.settings.price_step))

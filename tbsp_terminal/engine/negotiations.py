@@ -89,8 +89,8 @@ class Negotiations:
             self._repo_book.check_can_trade(request.series, request.repo)
         self._conclude(opened, trader, command, codes)
 
-    def refusal(self, reason: str) -> str:
-        return f"it was refused: {reason}" if reason else "it was refused"
+    def refuse(self, opened: RequestOpened, reason: str) -> None:
+        self._requests.lapse(opened, f"it was refused: {reason}".rstrip(": "))
 
     def expire(self, opened: RequestOpened) -> None:
         self._requests.lapse(opened, "it was not confirmed in time")

@@ -46,8 +46,8 @@ class OddLots:
         proposal = self._holdings.of[opened.maker][opened.proposal_id]
         self._matcher.fill(Entry.of_applicant(opened), proposal.entries[request.side.opposite])
 
-    def refusal(self, reason: str) -> str:
-        return f"the maker refused: {reason}" if reason else "the maker refused"
+    def refuse(self, opened: RequestOpened, reason: str) -> None:
+        self.requests.lapse(opened, f"the maker refused: {reason}".rstrip(": "))
 
     def expire(self, opened: RequestOpened) -> None:
         self.requests.lapse(opened, "the maker did not answer in time")

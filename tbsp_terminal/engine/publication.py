@@ -54,9 +54,12 @@ class Publication:
 
     def day_prices(self, member: Member) -> Iterator[DayPrices]:
         if sees(self._state.rules, member, Segment.CASH):
-            yield from self._tapes.day_prices()
+            charts = map(self._tapes.day_prices, self._state.listings)
+            yield from (each for each in charts if each.points)
 
-    def take_changes(self, readers: Iterable[Member]) -> Iterator[tuple[Audience, Prices]]:
+    def take_changes(
+        self, readers: Iterable[Member]
+    ) -> Iterator[tuple[Audience, Prices | DayPrices]]:
         """What may have changed since the last call."""
         listed, rules = self._state.listings.keys(), self._state.rules
         for series in _taken(self._cash.moved, listed):
@@ -68,6 +71,8 @@ class Publication:
         for book, traded in self._tapes.moved.items():
             for series in _taken(traded, listed):
                 yield Segment(book), self._tapes.statistics(series, book)
+        for series in _taken(self._tapes.redrawn, listed):
+            yield Segment.CASH, self._tapes.day_prices(series)
         for series in _taken(self._contracts.moved, listed | {GC}) if self._contracts.moved else ():
             yield Segment.REPO, self._repo_book.rates(series)
 

@@ -1,51 +1,44 @@
-"""The operator's lists of members and securities (Art. 18, 19, 31.4)."""
+"""The operator's list of securities, and their guards (Art. 18, 19, 21a-21c)."""
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
+from tbsp_terminal.engine.access import Access
+from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.matcher import Matcher
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.market.checks import check_right
-from tbsp_terminal.market.commands import Admit, Announce, ListSecurity
+from tbsp_terminal.market.checks import check_listing, check_price_range
+from tbsp_terminal.market.commands import (
+    Calibrate,
+    Intervene,
+    ListSecurity,
+    Reprice,
+)
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Delisted
 from tbsp_terminal.market.listable import flaw_in
 from tbsp_terminal.market.members import (
-    CLEARING_HOUSE,
-    MEMBER_CODE,
-    OPERATOR,
-    Role,
     Trader,
 )
-from tbsp_terminal.market.rules import Right
-from tbsp_terminal.market.securities import Listing, Security, Status
-from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
+from tbsp_terminal.market.securities import Guards, Listing, Security, Status
+from tbsp_terminal.market.text import tidied
+from tbsp_terminal.market.units import MAX_SIZE, price_text, rounded
 
 
 class Register:
-    def __init__(self, state: State, matchers: Sequence[Matcher]) -> None:
+    def __init__(
+        self, state: State, matchers: Sequence[Matcher], breakers: Breakers, access: Access
+    ) -> None:
+        self._breakers = breakers
+        self._access = access
         self._state = state
         self._matchers = matchers
 
-    def admit(self, trader: Trader, command: Admit) -> Accepted:
-        self._check_is_operator(trader)
-        member = replace(command.member, name=plain(command.member.name[:MAX_TEXT_CHARS]))
-        reserved = member.code in (OPERATOR.code, CLEARING_HOUSE) or member.role is Role.OPERATOR
-        if reserved or not MEMBER_CODE.fullmatch(member.code):
-            raise Rejection(
-                "Art. 7",
-                f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
-                " give a member's role and a code of up to 16 capitals and digits",
-            )
-        if present := self._state.members.get(member.code):
-            member = replace(member, excludes=present.excludes)  # only the member changes its list
-        self._state.set_member(member)
-        return Accepted(command.id)
-
     def list_security(self, trader: Trader, command: ListSecurity) -> Accepted:
-        self._check_is_operator(trader)
+        self._state.check_is_operator(trader)
         state, security = self._state, command.security
         present = state.listings.get(security.series)
         if security.currency not in state.rules.sizes:
@@ -66,19 +59,64 @@ class Register:
         if flaw := flaw_in(security, state.rules):
             raise Rejection("Art. 18", f"{flaw}: correct it and list it again")
         listing = Listing(security, self._status(security, state.day), security.reference_price)
-        if present and present.halted_until and listing.status is Status.TRADING:
-            listing = replace(listing, status=Status.HALTED, halted_until=present.halted_until)
+        if present and (
+            present.stopped_for or (present.halted_until and listing.status is Status.TRADING)
+        ):
+            listing = replace(present, security=security, reference_price=listing.reference_price)
+        elif present:
+            listing = replace(listing, guards=present.guards)
         state.set_listing(listing)
         for matcher in self._matchers:
             matcher.note_move(security.series)
             matcher.uncross(security.series)
         return Accepted(command.id)
 
-    def announce(self, trader: Trader, command: Announce) -> Accepted:
-        self._check_is_operator(trader)
-        if command.member is not None and command.member not in self._state.members:
-            raise Rejection("Art. 30a", f"{quoted(command.member)} is no member: name one that is")
-        self._state.notify(plain(command.text[:MAX_TEXT_CHARS]), command.member)
+    def intervene(self, trader: Trader, command: Intervene) -> Accepted:
+        """Proposals wait through a suspension, as through a halt, and go with a withdrawal."""
+        state = self._state
+        state.check_is_operator(trader)
+        listing, reason = state.listing(command.security), tidied(command.reason)
+        series = listing.security.series
+        if command.measure == "reopen":
+            if listing.status is Status.TRADING:
+                raise Rejection("Art. 19", f"{series} is trading: name one that is not")
+            status = self._status(listing.security, state.day)
+            check_listing(state.rules, Listing(listing.security, status, None))
+            self._breakers.reopen(listing, f"{series} trades again")
+            return Accepted(command.id)
+        if not reason:
+            raise Rejection("Art. 19", "members must be told why: give the reason")
+        status = Status.SUSPENDED if command.measure == "suspend" else Status.WITHDRAWN
+        state.set_listing(replace(listing, status=status, halted_until=None, stopped_for=reason))
+        state.notify(f"{series} is {status}: {reason} (Art. 19)")
+        count = self._access.remove(None, series) if status is Status.WITHDRAWN else 0
+        return Accepted(command.id, count=count)
+
+    def calibrate(self, trader: Trader, command: Calibrate) -> Accepted:
+        state = self._state
+        state.check_is_operator(trader)
+        given = {name: each for name, each in asdict(command.guards).items() if each is not None}
+        for name, value in given.items():
+            most = MAX_SIZE if isinstance(value, int) else 100
+            if not (Decimal(value).is_finite() and 0 < value <= most):
+                raise Rejection(
+                    "Art. 21c", f"the {name.replace('_', ' ')} is out of range: give up to {most}"
+                )
+        every = command.security is None
+        listings = (
+            list(state.listings.values()) if every else [state.listing(command.security or "")]
+        )
+        for listing in listings:
+            guards = replace(listing.guards, **given) if given else Guards()
+            state.set_listing(replace(listing, guards=guards))
+        return Accepted(command.id, count=len(listings))
+
+    def reprice(self, trader: Trader, command: Reprice) -> Accepted:
+        self._state.check_is_operator(trader)
+        listing = self._state.listing(command.security)
+        check_price_range(listing.security, command.price)
+        price = Decimal(price_text(rounded(command.price, 4)))
+        self._state.set_listing(replace(listing, reference_price=price))
         return Accepted(command.id)
 
     def start_day(self) -> None:
@@ -88,8 +126,10 @@ class Register:
             if listing.security.maturity <= state.day:
                 self.delist(series)
                 state.events.append(Delisted(series))
-            elif (status := self._status(listing.security, state.day)) is not listing.status:
-                state.set_listing(Listing(listing.security, status, listing.reference_price))
+            elif not listing.stopped_for:
+                status = self._status(listing.security, state.day)
+                if status is not listing.status:
+                    state.set_listing(replace(listing, status=status, halted_until=None))
 
     def delist(self, series: str) -> None:
         del self._state.listings[series]
@@ -100,6 +140,3 @@ class Register:
         if day > self._state.rules.last_trading_day(security):
             return Status.EXPIRED
         return Status.SUSPENDED if security.lacks_interest_data else Status.TRADING
-
-    def _check_is_operator(self, trader: Trader) -> None:
-        check_right(self._state.rules, self._state.members[trader.member], Right.SUPERVISE)

@@ -10,7 +10,7 @@ from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Lapsed, RequestClosed, RequestOpened
 from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import RequestKind
-from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
+from tbsp_terminal.market.text import quoted, tidied
 
 INSTANT = timedelta(microseconds=1)  # for a window that includes its last moment
 
@@ -20,8 +20,7 @@ class Procedure(Protocol):
 
     def accept(self, trader: Trader, command: Accept, opened: RequestOpened) -> None: ...
 
-    def refusal(self, reason: str) -> str:
-        """What the applicant is told."""
+    def refuse(self, opened: RequestOpened, reason: str) -> None: ...
 
     def expire(self, opened: RequestOpened) -> None: ...
 
@@ -45,7 +44,8 @@ class Requests:
 
     def check_has_room(self, member: str) -> None:
         most = self._state.rules.settings.max_requests
-        if sum(each.applicant.member == member for each in self.waiting.values()) >= most:
+        orders = (each for each in self.waiting.values() if each.request.plea is None)
+        if sum(each.applicant.member == member for each in orders) >= most:
             raise Rejection("Art. 21d", f"{most} requests of yours are waiting: let one end first")
 
     def open(self, opened: RequestOpened) -> None:
@@ -53,7 +53,8 @@ class Requests:
         self._state.events.append(opened)
 
     def close(self, opened: RequestOpened) -> None:
-        closed = RequestClosed(opened.request.id, opened.applicant.member, opened.maker)
+        request, is_watched = opened.request, opened.request.kind is RequestKind.CANCELLATION
+        closed = RequestClosed(request.id, opened.applicant.member, opened.maker, is_watched)
         self.restore(closed)
         self._state.events.append(closed)
 
@@ -68,9 +69,13 @@ class Requests:
         return Accepted(command.id, opened.request.id)
 
     def refuse(self, trader: Trader, command: Refuse) -> Accepted:
-        opened = self._put_to(trader, command.request)
-        reason = plain(command.reason[:MAX_TEXT_CHARS])
-        self.lapse(opened, self.procedures[opened.request.kind].refusal(reason))
+        named, reason = command.request, tidied(command.reason)
+        first, _, rest = reason.partition(" ")
+        pleas = (e.request.plea for e in self.waiting.values() if e.maker == trader.member)
+        if named is None and any(plea and plea.number == first for plea in pleas):
+            named, reason = first, rest  # the trade's number names the request to cancel it
+        opened = self._put_to(trader, named)
+        self.procedures[opened.request.kind].refuse(opened, reason)
         return Accepted(command.id, opened.request.id)
 
     def restore(self, event: RequestOpened | RequestClosed) -> None:

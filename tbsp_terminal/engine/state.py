@@ -7,11 +7,21 @@ from heapq import heappop, heappush
 
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.checks import check_hours, check_right
-from tbsp_terminal.market.events import DayStarted, Event, ListingChanged, MemberChanged, Notice
-from tbsp_terminal.market.members import OPERATOR, Member
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.events import (
+    DayStarted,
+    Event,
+    ListingChanged,
+    MemberChanged,
+    Notice,
+    RegimeChanged,
+)
+from tbsp_terminal.market.members import OPERATOR, Member, Trader
 from tbsp_terminal.market.records import GC
 from tbsp_terminal.market.rules import Phase, Right, Rules
 from tbsp_terminal.market.securities import Listing, find
+from tbsp_terminal.market.supervision import Regime, Restriction
+from tbsp_terminal.market.text import quoted
 
 
 class Timer(IntEnum):
@@ -37,10 +47,13 @@ class State:
         self.phase = Phase.CLOSED
         self.members: dict[str, Member] = {OPERATOR.code: OPERATOR}
         self.listings: dict[str, Listing] = {}
+        self.regime = Regime()
+        self.restrictions: dict[str | None, Restriction] = {}
         self.last_order = 0
         self.events: list[Event] = []
         self.on_timer: dict[Timer, Callable[[str], None]] = {}
         self.on_day: list[Callable[[], None]] = []  # also as a day is restored
+        self.on_regime: list[Callable[[], None]] = []  # also when the hours change
         self.on_listing: list[Callable[[str], None]] = []
         self.on_member: list[Callable[[Member], None]] = []
         self.after_each_step: list[Callable[[], None]] = []  # each command and each timer
@@ -71,6 +84,12 @@ class State:
         for listener in self.on_day:
             listener()
 
+    def set_regime(self, regime: Regime) -> None:
+        self.regime = regime
+        self.events.append(RegimeChanged(regime))
+        for listener in self.on_regime:
+            listener()
+
     def set_member(self, member: Member) -> None:
         self.members[member.code] = member
         self.events.append(MemberChanged(member))
@@ -85,6 +104,12 @@ class State:
         if listing := self.listings.get(code):
             return listing
         return self.listings[find(code, (each.security for each in self.listings.values())).series]
+
+    def member(self, code: str) -> Member:
+        member = self.members.get(code.upper())
+        if member is None or member.code == OPERATOR.code:
+            raise Rejection("Art. 3", f"{quoted(code)} is no member: name one that is")
+        return member
 
     def collateral(self, code: str) -> Listing | None:
         """None for the GC basket."""
@@ -102,3 +127,15 @@ class State:
     def check_may(self, member: Member, right: Right) -> None:
         check_right(self.rules, member, right)
         check_hours(self.rules, self.now, self.phase, right)
+        if self.restrictions:
+            self.check_unrestricted(member.code, right)
+
+    def check_unrestricted(self, member: str, right: Right) -> None:
+        for whose in (None, member):
+            if (restriction := self.restrictions.get(whose)) and restriction.stops(right):
+                raise Rejection(
+                    "Art. 21d", f"the operator allows {restriction} for now: wait for its notice"
+                )
+
+    def check_is_operator(self, trader: Trader) -> None:
+        check_right(self.rules, self.members[trader.member], Right.SUPERVISE)

@@ -1,13 +1,12 @@
 """Low, high, average and volume, for the day and for the last two hours (Art. 31.2)."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.engine.trades import Trades
-from tbsp_terminal.market.records import BookName, Kind, Trade
+from tbsp_terminal.market.records import BookName, Contract, Kind, Trade
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import RECENT_TRADES, DayPrices, Print, Statistics, Summary
 
@@ -54,12 +53,15 @@ class Tapes:
 
     def __init__(self, state: State, trades: Trades) -> None:
         self._state = state
+        self._trades = trades
+        self.redrawn: set[str] = set()  # series whose day has lost a trade
         self._window = timedelta(seconds=state.rules.statistics_window_s)
         self._tapes: defaultdict[tuple[BookName, str], _Tape] = defaultdict(_Tape)
         self.moved: dict[BookName, set[str]] = {BookName.CASH: set(), BookName.INSTITUTIONAL: set()}
         state.on_timer[Timer.STATISTICS] = self._age
         state.on_day.append(self._clear)
         trades.on_trade.append(self._add)
+        trades.on_cancel.append(self._recount)
 
     def statistics(self, series: str, book: BookName = BookName.CASH) -> Statistics:
         if (tape := self._tapes.get((book, series))) is None:
@@ -68,10 +70,20 @@ class Tapes:
             series, tuple(tape.latest), tape.day.summary(), tape.recent.summary(), book
         )
 
-    def day_prices(self) -> Iterator[DayPrices]:
-        for (book, series), tape in self._tapes.items():
-            if book is BookName.CASH and tape.minutes:
-                yield DayPrices(series, tuple(tape.minutes.items()))
+    def day_prices(self, series: str) -> DayPrices:
+        tape = self._tapes.get((BookName.CASH, series))
+        return DayPrices(series, tuple(tape.minutes.items()) if tape else ())
+
+    def _recount(self, cancelled: Contract) -> None:
+        if cancelled.kind is Kind.REPO:
+            return
+        for book, moved in self.moved.items():
+            if self._tapes.pop((book, cancelled.series), None):
+                moved.add(cancelled.series)
+        self.redrawn.add(cancelled.series)
+        for trade in self._trades.standing_in(cancelled.series):
+            self._add(trade)
+        self._age(cancelled.series)
 
     def _add(self, trade: Trade) -> None:
         contract = trade.contract

@@ -19,11 +19,16 @@ class Trades:
         self.today: list[Trade] = []
         self.open_repos: dict[str, Trade] = {}  # of earlier days, by id
         self.on_trade: list[Callable[[Trade], None]] = []  # also as one is restored
+        self.on_cancel: list[Callable[[Contract], None]] = []  # likewise, and for a part
         state.on_day.append(self._start_day)
 
     @property
     def next_number(self) -> int:
         return len(self.today) + 1
+
+    def standing_in(self, series: str) -> list[Trade]:
+        """Today's, less the cancelled ones."""
+        return [t for t in self.today if t.contract.series == series and t.contract.stands]
 
     def find(self, number_or_id: str) -> Trade | None:
         day, _, number = number_or_id.rpartition("-")
@@ -85,9 +90,12 @@ class Trades:
             self.open_repos[contract.id] = trade
         else:
             self.today[contract.number - 1 : contract.number] = [trade]
-        if isinstance(event, Traded):
+        if isinstance(event, Traded) and contract.stands:
             for listener in self.on_trade:
                 listener(trade)
+        elif isinstance(event, TradeAmended) and contract.cancellation is not None:
+            for on_cancel in self.on_cancel:
+                on_cancel(contract)
 
     def _start_day(self) -> None:
         known, day = (*self.open_repos.values(), *self.today), self._state.day

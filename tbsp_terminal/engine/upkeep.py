@@ -51,6 +51,7 @@ class Upkeep:
         for order in orders:
             book = self._books[order.book]
             try:
+                self._state.check_unrestricted(trader.member, book.right)
                 book.check_can_resume(order)
             except Rejection as rejection:
                 held.append((order, rejection))

@@ -44,6 +44,12 @@ def read_date(text: str) -> date:
         raise InputError(f"{quoted(text)} is not a day of the calendar") from None
 
 
+def read_time(text: str) -> time:
+    if match := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])", text):
+        return time(int(match[1]), int(match[2]))
+    raise InputError(f"{quoted(text)} is not a time: write it like 09:30")
+
+
 class Calendar(Struct, frozen=True, cache_hash=True):
     holidays: frozenset[tuple[int, int]]  # month and day
     days_from_easter: frozenset[int]

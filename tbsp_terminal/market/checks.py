@@ -65,6 +65,8 @@ def check_right(rules: Rules, member: Member, right: Right) -> None:
         raise Rejection(
             "Art. 9", f"{member.code} is not in the {segment} segment: ask the operator"
         )
+    if member.is_excluded:
+        raise Rejection("Art. 37", f"{member.code} is excluded: apply for admission again")
     if member.suspended:
         raise Rejection(
             "Art. 36.8", f"{member.code} is suspended: ask the operator to reinstate it"
@@ -137,6 +139,11 @@ def check_listing(rules: Rules, listing: Listing) -> None:
     if listing.halted_until is not None:
         until = clock_text(listing.halted_until)
         raise Rejection("Art. 21c", f"{series} is halted: try again at {until}")
+    if listing.stopped_for:
+        raise Rejection(
+            "Art. 19",
+            f"{series} is {listing.status} ({listing.stopped_for}): choose another security",
+        )
     if listing.status is Status.EXPIRED:
         last = rules.last_trading_day(listing.security)
         raise Rejection("Art. 19.3", f"{series} last traded on {last}: choose another security")
@@ -184,9 +191,25 @@ def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
     return price.quantize(step) + 0  # adding zero drops the sign of -0.00
 
 
+def price_threshold(rules: Rules, listing: Listing) -> Decimal:
+    settings, is_bill = rules.settings, listing.security.is_bill
+    usual = settings.bill_price_threshold if is_bill else settings.price_threshold
+    return listing.guards.price_threshold or usual
+
+
+def volume_threshold(rules: Rules, listing: Listing) -> int:
+    return listing.guards.volume_threshold or rules.settings.volume_threshold
+
+
+def breaker(rules: Rules, listing: Listing) -> Decimal:
+    settings, is_bill = rules.settings, listing.security.is_bill
+    usual = settings.bill_breaker_points if is_bill else settings.breaker_percent
+    return listing.guards.breaker or usual
+
+
 def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
     reference, settings = listing.reference_price, rules.settings
-    most = settings.bill_price_threshold if listing.security.is_bill else settings.price_threshold
+    most = price_threshold(rules, listing)
     if reference is not None and abs(price - reference) > most:
         lowest = _on_step(reference - most, settings.price_step, ROUND_CEILING)
         highest = _on_step(reference + most, settings.price_step, ROUND_FLOOR)
@@ -199,12 +222,10 @@ def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
 
 def sets_off_halt(rules: Rules, listing: Listing, price: Decimal) -> bool:
     """Whether a trade at that price is too far from the reference price (Art. 21c)."""
-    reference, settings = listing.reference_price, rules.settings
+    reference, most = listing.reference_price, breaker(rules, listing)
     if reference is None:
         return False
-    if listing.security.is_bill:
-        return abs(price - reference) > settings.bill_breaker_points
-    return abs(price - reference) > reference * settings.breaker_percent / 100
+    return abs(price - reference) > (most if listing.security.is_bill else reference * most / 100)
 
 
 def check_application(
@@ -233,7 +254,7 @@ def check_proposal(
 ) -> Terms:
     """The terms as the book keeps them."""
     check_listing(rules, listing)
-    security, most = listing.security, rules.settings.volume_threshold
+    security, most = listing.security, volume_threshold(rules, listing)
     sizes = sizes_in(rules, security, book)
     kept: Terms = {}
     for side, (size, price) in terms.items():

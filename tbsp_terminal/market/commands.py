@@ -1,14 +1,16 @@
 """What a member or the operator can ask of the market. The tags are part of the journal."""
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
+from typing import Literal
 
 from msgspec import Struct
 
 from tbsp_terminal.market.annex_n import Channel
-from tbsp_terminal.market.members import Member, ShortCodes, Trader
+from tbsp_terminal.market.members import Custodian, Member, Role, ShortCodes, Trader
 from tbsp_terminal.market.records import BookName, Side
-from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.securities import Guards, Security
+from tbsp_terminal.market.supervision import Restriction
 
 MAX_ID_CHARS = 64
 
@@ -221,6 +223,104 @@ class Reinstate(Command, frozen=True):
     member: str
 
 
+class Cancel(Command, frozen=True):
+    """A party asks to cancel a trade, or agrees to. From the operator, it cancels it."""
+
+    trade: str  # today's number, or an id such as 20261221-3
+    reason: str
+    pays: bool = False  # both parties' fees
+    part: int | None = None  # of a GC trade with too many series
+
+
+class Opinion(Command, frozen=True):
+    """The operator records what price a member of the Market Committee puts on a trade."""
+
+    trade: str
+    member: str
+    price: Decimal
+
+
+class Correct(Command, frozen=True):
+    """With neither field, the trade is valued again by the security's present data."""
+
+    trade: str
+    settlement_date: date | None = None
+    accrued: Decimal | None = None
+
+
+class Instruct(Command, frozen=True):
+    """The operator has made the settlement instructions for every trade so far."""
+
+
+class Enrol(Command, frozen=True):
+    """The operator admits a member in a role, or changes only its role."""
+
+    member: str
+    role: Role
+    name: str = ""
+
+
+class SetCustodian(Command, frozen=True):
+    member: str
+    custodian: Custodian | None
+
+
+class Sanction(Command, frozen=True):
+    """A custodian's demand and its release are entered once a telephone call confirms them."""
+
+    member: str
+    measure: Literal["suspend", "exclude", "demand", "release"]
+    reason: str  # for a demand or a release, the caller's name
+
+
+class Intervene(Command, frozen=True):
+    security: str
+    measure: Literal["suspend", "withdraw", "reopen"]
+    reason: str = ""
+
+
+class Calibrate(Command, frozen=True):
+    """The guards that are given replace those in force. With none, the usual ones apply again."""
+
+    security: str | None  # None for all
+    guards: Guards = Guards()
+
+
+class Reprice(Command, frozen=True):
+    """The operator sets the reference price that the guards measure from."""
+
+    security: str
+    price: Decimal
+
+
+class ChangeHours(Command, frozen=True):
+    """Of the open phase, or of repo, until changed again. With no times, the usual ones."""
+
+    opens: time | None = None
+    closes: time | None = None
+    repo: bool = False
+
+
+class CloseDay(Command, frozen=True):
+    day: date
+    is_closed: bool = True
+
+
+class Incident(Command, frozen=True):
+    """The operator declares a major incident. With no reason, it is over."""
+
+    reason: str = ""
+
+
+class Restrict(Command, frozen=True):
+    restriction: Restriction
+
+
+class RemoveOrders(Command, frozen=True):
+    member: str | None = None
+    security: str | None = None
+
+
 DealingCommand = (
     Quote
     | Propose
@@ -250,4 +350,19 @@ OfficeCommand = (
     | SetRate
     | OutsidePrice
     | Excuse
+    | Cancel
+    | Opinion
+    | Correct
+    | Instruct
+    | Enrol
+    | SetCustodian
+    | Sanction
+    | Intervene
+    | Calibrate
+    | Reprice
+    | ChangeHours
+    | CloseDay
+    | Incident
+    | Restrict
+    | RemoveOrders
 )

@@ -39,9 +39,7 @@ class OrderRecord(Enquiry[list[Recorded]], frozen=True):
 
     day: date
     search: Annotated[str, Meta(max_length=MAX_TEXT_CHARS)] = ""  # every word must be found
-    before: Annotated[int, Meta(gt=0, le=2**63 - 1)] | None = (
-        None  # the last number of the page before
-    )
+    before: Annotated[int, Meta(gt=0, lt=2**62)] | None = None  # the last number of the page before
     most: Annotated[int, Meta(gt=0, le=MAX_RECORDED)] = MAX_RECORDED
 
 

@@ -16,6 +16,7 @@ from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Listing
 from tbsp_terminal.market.tariff import ExchangeRate
+from tbsp_terminal.market.supervision import Regime, Restriction, Schedule, Shift, Suspicion
 
 
 class _Event(Struct, frozen=True, tag=True):
@@ -100,12 +101,42 @@ class RequestOpened(_Event, frozen=True):
     proposal_id: str
     proposer: Party | None = None  # of a Repo Proposal, which may be withdrawn meanwhile
     names_maker: bool = False  # to the applicant
+    opinions: dict[str, Decimal] = {}  # for a price test, by member of the committee
 
 
 class RequestClosed(_Event, frozen=True):
     request_id: str
     applicant: str
     maker: str
+    is_watched: bool = False  # by the operator, who was not to answer it
+
+
+class ConsentRefused(_Event, frozen=True):
+    """To cancel a trade. The member may now ask the operator."""
+
+    trade: str
+    member: str
+    at: datetime
+
+
+class ScheduleChanged(_Event, frozen=True):
+    schedule: Schedule
+
+
+class RegimeChanged(_Event, frozen=True):
+    regime: Regime
+
+
+class Restricted(_Event, frozen=True):
+    restriction: Restriction
+
+
+class Shifted(_Event, frozen=True):
+    shift: Shift
+
+
+class Suspected(_Event, frozen=True):
+    suspicion: Suspicion
 
 
 class DutyChanged(_Event, frozen=True):
@@ -180,6 +211,12 @@ Event = (
     | RequestOpened
     | RequestClosed
     | Notice
+    | ConsentRefused
+    | ScheduleChanged
+    | RegimeChanged
+    | Restricted
+    | Shifted
+    | Suspected
     | DutyChanged
     | ExcusalChanged
     | FixingQuoted

@@ -63,6 +63,9 @@ class Member(Struct, frozen=True):
     is_issuers_agent: bool = False
     excludes: tuple[str, ...] = ()  # in the institutional segment (Annex K.9)
     custodian: Custodian | None = None
+    suspended_for: str = ""
+    is_demanded: bool = False  # its custodian has demanded its suspension (PR01/05)
+    is_excluded: bool = False  # and so suspended for good
 
 
 class Trader(Struct, frozen=True, cache_hash=True):

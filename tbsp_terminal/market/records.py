@@ -105,6 +105,42 @@ class RequestKind(StrEnum):
     REPO = "repo"
     REGISTRATION = "registration"
     BEST_QUOTE = "best quote"
+    CANCELLATION = "cancellation"
+    ONE_SIDED = "one-sided"  # cancellation, which the operator decides
+
+
+class PriceTest(Struct, frozen=True):
+    """Annex O §6."""
+
+    needed: Decimal
+    reference: Decimal | None = None
+    source: str = ""
+    difference: Decimal = Decimal(0)
+
+    @property
+    def is_met(self) -> bool:
+        return self.reference is not None and self.difference >= self.needed
+
+    def __str__(self) -> str:
+        if self.reference is None:
+            return "there is no trade or fixing to compare with, and too few opinions"
+        return (
+            f"the price is {self.difference} from {self.source}, {self.reference},"
+            f" and {self.needed} is needed"
+        )
+
+
+class Plea(Struct, frozen=True):
+    """What a request to cancel a trade adds to its terms."""
+
+    trade: str  # its id
+    reason: str
+    pays: bool = False  # the applicant bears both parties' fees
+    test: PriceTest | None = None
+
+    @property
+    def number(self) -> str:
+        return self.trade.rpartition("-")[2]
 
 
 class Request(Struct, frozen=True):
@@ -120,6 +156,7 @@ class Request(Struct, frozen=True):
     repo: RepoTerms | None = None
     collateral_price: Decimal | None = None  # None for GC
     concludes: bool = False  # when it expires; otherwise it lapses
+    plea: Plea | None = None
 
 
 class Party(Struct, frozen=True):

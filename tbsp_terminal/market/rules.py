@@ -48,7 +48,7 @@ class Right(StrEnum):
 
 
 HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
-ANSWERING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO)
+ANSWERING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO, Right.SUPERVISE)
 
 
 class PhaseStart(Struct, frozen=True):
@@ -89,6 +89,19 @@ class FixingRules(Struct, frozen=True):
     window_s: int
 
 
+class CancellationRules(Struct, frozen=True):
+    consent_s: int
+    same_day_s: int
+    consent_after_close_s: int
+    one_sided_s: int
+    one_sided_after_close_s: int
+    last_trade_s: int
+    opinions: int
+    short_term_difference: Decimal
+    negotiated_repo_same_day_s: int
+    negotiated_repo_s: int | None = None  # None for no limit but the day's
+
+
 class Bucket(Struct, frozen=True):
     name: str
     up_to_months: int | None = None
@@ -113,6 +126,9 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     mid_mean_levels: Annotated[int, Meta(gt=0, le=10)]
     mid_stable_s: Annotated[int, Meta(ge=0)]
     mid_max_spread: Decimal
+    shift_ticks: _Positive
+    shift_standing_s: _Positive
+    shift_removed_s: _Positive
     fixing_makers: _Positive
     fixing_dropped_percent: Annotated[int, Meta(ge=0, lt=100)]
 
@@ -137,9 +153,11 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     statistics_window_s: int
     mid_price_from: time
     negotiation_s: int
+    closed_day_notice_days: int
     repo: RepoRules
     fees: Tariff
     clearing: ClearingRules
+    cancellation: CancellationRules
     duty: DutyRules
     fixing: FixingRules
     settings: Settings

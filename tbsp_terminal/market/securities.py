@@ -104,8 +104,17 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
 class Status(StrEnum):
     TRADING = "trading"
     HALTED = "halted"  # by a circuit breaker (Art. 21c)
-    SUSPENDED = "suspended"  # for want of interest data (Annex D Art. 5)
+    SUSPENDED = "suspended"  # by the operator, or for want of interest data (Annex D Art. 5)
+    WITHDRAWN = "withdrawn"  # Art. 19.5
     EXPIRED = "expired"  # past its last trading day (Art. 19.3)
+
+
+class Guards(Struct, frozen=True):
+    """One security's calibration (Art. 21a-21c). What is None follows the market's settings."""
+
+    price_threshold: Decimal | None = None
+    volume_threshold: int | None = None
+    breaker: Decimal | None = None  # percent; for a bill, points of yield
 
 
 class Listing(Struct, frozen=True):
@@ -113,6 +122,8 @@ class Listing(Struct, frozen=True):
     status: Status
     reference_price: Decimal | None
     halted_until: datetime | None = None
+    stopped_for: str = ""  # why the operator has suspended or withdrawn it
+    guards: Guards = Guards()
 
 
 def find(code: str, securities: Iterable[Security]) -> Security:

@@ -18,3 +18,8 @@ def quoted(text: str, limit: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def tidied(text: str) -> str:
+    """A user's free text, as the market keeps it."""
+    return plain(text[:MAX_TEXT_CHARS]).strip()

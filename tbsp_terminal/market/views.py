@@ -9,6 +9,7 @@ from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.events import (
     Accepted,
+    ConsentRefused,
     DayStarted,
     Delisted,
     Lapsed,
@@ -29,8 +30,10 @@ from tbsp_terminal.market.records import (
     RepoTerms,
     Request,
     Side,
+    Trade,
 )
 from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.supervision import Regime, Restriction, Schedule, Suspicion
 
 DEPTH_LEVELS = 10
 RECENT_TRADES = 10
@@ -142,9 +145,16 @@ class Participant(Struct, frozen=True):
     code: str
     name: str
     role: Role
+    is_excluded: bool = False
 
 
 class OwnMember(Struct, frozen=True):
+    member: Member
+
+
+class Registration(Struct, frozen=True):
+    """Any member's whole record. Like a `Trade` with both parties, it is for the operator."""
+
     member: Member
 
 
@@ -192,6 +202,13 @@ View = (
     | OwnRequest
     | RequestGone
     | Notice
+    | ConsentRefused
+    | Schedule
+    | Regime
+    | Restriction
+    | Suspicion
+    | Registration
+    | Trade
     | Duty
     | Excusal
     | Fixing

@@ -14,6 +14,7 @@ from tbsp_terminal.market.views import (
     OwnRequest,
     OwnTrade,
     Participant,
+    Registration,
     RequestGone,
     View,
 )
@@ -30,8 +31,18 @@ def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
         case events.Traded(trade) | events.TradeAmended(trade):
             for member in (trade.buyer.member, trade.seller.member):
                 yield member, own_trade(trade, member)
+            yield OPERATOR.code, trade
         case events.Lapsed(applicant):
             yield applicant.member, event
+        case events.RequestOpened(request, applicant, maker) if request.plea:
+            is_named = event.names_maker
+            yield (
+                applicant.member,
+                OwnRequest(request, False, maker if is_named else CLEARING_HOUSE),
+            )
+            yield maker, OwnRequest(request, True, applicant.member if is_named else CLEARING_HOUSE)
+            if maker != OPERATOR.code:
+                yield OPERATOR.code, OwnRequest(request, False, applicant.member)
         case events.RequestOpened(request, applicant, maker):
             yield applicant.member, OwnRequest(request, False, maker if event.names_maker else "")
             is_named = request.kind is not RequestKind.ODD_LOT
@@ -52,8 +63,23 @@ def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
         case events.RequestClosed(request_id, applicant, maker):
             yield applicant, RequestGone(request_id)
             yield maker, RequestGone(request_id)
+            if event.is_watched:
+                yield OPERATOR.code, RequestGone(request_id)
+        case events.ConsentRefused(member=code):
+            yield code, event
+        case events.ScheduleChanged(schedule):
+            yield EVERYONE, schedule
+        case events.RegimeChanged(regime):
+            yield EVERYONE, regime
+        case events.Restricted(restriction):
+            yield restriction.member, restriction
+            if restriction.member is not None:
+                yield OPERATOR.code, restriction
+        case events.Suspected(suspicion):
+            yield OPERATOR.code, suspicion
         case events.MemberChanged(member):
-            yield EVERYONE, Participant(member.code, member.name, member.role)
+            yield EVERYONE, Participant(member.code, member.name, member.role, member.is_excluded)
+            yield OPERATOR.code, Registration(member)
             yield member.code, OwnMember(member)
         case events.BreakReported(report):
             yield report.member, report

@@ -98,8 +98,9 @@ class RepoApplications:
             raise Rejection("Annex R", f"{earlier[0].request.id} came first: answer it first")
         self._conclude(opened)
 
-    def refusal(self, reason: str) -> str:
-        return "the proposer has no credit limit for you"  # the only ground (Annex R Art. 7.5)
+    def refuse(self, opened: RequestOpened, reason: str) -> None:
+        """There is only one ground (Annex R Art. 7.5)."""
+        self._requests.lapse(opened, "the proposer has no credit limit for you")
 
     def expire(self, opened: RequestOpened) -> None:
         if not opened.request.concludes:

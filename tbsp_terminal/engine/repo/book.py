@@ -33,6 +33,7 @@ class RepoBook:
         self._cut_offs: set[str] = set()  # for which a timer is set
         self.is_asked_for: Callable[[WorkingOrder], bool] = lambda _: False
         state.on_timer[Timer.CUT_OFF] = self._cut_off
+        state.on_regime.append(self._await_cut_offs)
 
     def propose(self, trader: Trader, command: ProposeRepo) -> Accepted:
         state, member = self._state, self._state.members[trader.member]
@@ -127,13 +128,20 @@ class RepoBook:
         return RepoRates(series, tuple(offer for _, offer in offers[:MAX_SHOWN]), prints)
 
     def _file(self, order: WorkingOrder) -> None:
-        state = self._state
         self._contracts.moved.add(order.series)
         for table in (self._by_id, self._by_series[order.series]):
             if order.status.is_final:
                 table.pop(order.id, None)
             else:
                 table[order.id] = order
+        self._await_cut_off(order)
+
+    def _await_cut_offs(self) -> None:
+        for order in self._by_id.values():
+            self._await_cut_off(order)
+
+    def _await_cut_off(self, order: WorkingOrder) -> None:
+        state = self._state
         due = repo.cut_off(state.rules, state.day, terms_of(order))
         if not order.status.is_final and str(due) not in self._cut_offs:
             self._cut_offs.add(str(due))

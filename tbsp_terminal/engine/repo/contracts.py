@@ -30,6 +30,7 @@ class RepoContracts:
         self.prints = defaultdict[str, deque[RepoPrint]](lambda: deque(maxlen=2 * RECENT_TRADES))
         self.moved: set[str] = set()  # series whose rates or last trades have changed
         trades.on_trade.append(self._note)
+        trades.on_cancel.append(self._print_again)
         state.on_timer[Timer.ALLOCATION] = self._call_late
         state.on_day.append(self._start_day)
 
@@ -112,6 +113,13 @@ class RepoContracts:
             self.moved.add(contract.series)
         if details.allocate_by is not None:
             self._state.set_timer(details.allocate_by + INSTANT, Timer.ALLOCATION, contract.id)
+
+    def _print_again(self, cancelled: Contract) -> None:
+        if cancelled.repo is not None:
+            self.prints.pop(cancelled.series, None)
+            self.moved.add(cancelled.series)
+            for trade in self._trades.standing_in(cancelled.series):
+                self._note(trade)
 
     def _call_late(self, trade_id: str) -> None:
         trade = self._trades.find(trade_id)

@@ -13,7 +13,7 @@ from tbsp_terminal.market.commands import OutsidePrice
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, PriceNoted, RepoPriced
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import Kind, Trade
+from tbsp_terminal.market.records import Contract, Kind, Trade
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.units import price_text, rounded
@@ -25,11 +25,13 @@ class RepoPrices:
     def __init__(self, state: State, cash: Matcher, trades: Trades) -> None:
         self._state = state
         self._cash = cash
+        self._trades = trades
         self._set: dict[str, RepoPriced] = {}
         self._outside: dict[str, PriceNoted] = {}
         self._last: dict[str, PriceNoted] = {}  # the latest cash trade
         self._earlier: dict[str, PriceNoted] = {}  # the latest on a day before that one's
         trades.on_trade.append(self._note_trade)
+        trades.on_cancel.append(self._forget_trade)
         state.on_timer[Timer.REPO_PRICE] = self._set_prices
         self._await_next_hour()
 
@@ -70,6 +72,15 @@ class RepoPrices:
         contract = trade.contract
         if contract.kind in (Kind.CASH, Kind.MID):
             self.restore(PriceNoted(contract.series, contract.at, contract.price))
+
+    def _forget_trade(self, cancelled: Contract) -> None:
+        series = cancelled.series
+        if cancelled.kind in (Kind.CASH, Kind.MID):
+            self._last.pop(series, None)
+            if earlier := self._earlier.pop(series, None):
+                self._last[series] = earlier
+            for trade in self._trades.standing_in(series):
+                self._note_trade(trade)
 
     def _await_next_hour(self) -> None:
         state, repo = self._state, self._state.rules.repo

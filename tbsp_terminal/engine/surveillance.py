@@ -1,0 +1,84 @@
+"""Watches the cash book for a price that is shifted and then dealt against (Annex S 2.1.c)."""
+
+from collections import deque
+from collections.abc import Iterator
+from datetime import timedelta
+
+from msgspec.structs import replace
+
+from tbsp_terminal.engine.book import Entry, WorkingOrder
+from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.state import State
+from tbsp_terminal.market.events import Shifted, Suspected
+from tbsp_terminal.market.records import BookName, Side
+from tbsp_terminal.market.supervision import KEPT_SUSPICIONS, Shift, Suspicion
+from tbsp_terminal.market.units import size_text
+
+
+class Surveillance:
+    def __init__(self, state: State, holdings: Holdings, cash: Matcher) -> None:
+        self._state = state
+        self._shifts: dict[tuple[str, str, Side], Shift] = {}  # by member, series and side
+        self._found: deque[Suspected] = deque(maxlen=KEPT_SUSPICIONS)
+        settings = state.rules.settings
+        cash.far_ahead = settings.shift_ticks * settings.price_step
+        cash.on_far_ahead.append(self._note_shift)
+        cash.on_arrival.append(self._judge)
+        holdings.on_change.append(self._note_removal)
+        state.on_day.append(self._shifts.clear)
+
+    def snapshot(self) -> Iterator[Shifted | Suspected]:
+        yield from map(Shifted, self._shifts.values())
+        yield from self._found
+
+    def restore(self, event: Shifted | Suspected) -> None:
+        if isinstance(event, Suspected):
+            self._found.append(event)
+        else:
+            shift = event.shift
+            self._shifts[shift.member, shift.series, shift.side] = shift
+
+    def _record(self, event: Shifted | Suspected) -> None:
+        self._state.events.append(event)
+        self.restore(event)
+
+    def _note_shift(self, entry: Entry, ticks: int) -> None:
+        order, state = entry.order, self._state
+        whose = order.trader.member, order.series, entry.side
+        known = self._shifts.get(whose)
+        if known is None or known.is_removed or known.price != entry.price:
+            self._record(Shifted(Shift(*whose, order.id, entry.price, ticks, state.now)))
+
+    def _note_removal(self, order: WorkingOrder) -> None:
+        if not self._shifts or order.book is not BookName.CASH:
+            return
+        for side, entry in order.entries.items():
+            shift = self._shifts.get((order.trader.member, order.series, side))
+            if shift is None or shift.is_removed or shift.proposal != order.id:
+                continue
+            if not entry.rank or entry.price != shift.price:
+                was_dealt_on = not entry.left  # so it was no pretence
+                is_spent = shift.is_reported or was_dealt_on
+                gone = replace(shift, at=self._state.now, is_removed=True, is_reported=is_spent)
+                self._record(Shifted(gone))
+
+    def _judge(self, entry: Entry, trades: bool) -> None:
+        """The other side of a double-side Proposal is a maker's duty, unless it trades at once."""
+        order, state = entry.order, self._state
+        shift = self._shifts.get((order.trader.member, order.series, entry.side.opposite))
+        if shift is None or shift.is_reported or (len(order.entries) == 2 and not trades):
+            return
+        settings, since = state.rules.settings, state.now - shift.at
+        watched_s = settings.shift_removed_s if shift.is_removed else settings.shift_standing_s
+        if since > timedelta(seconds=watched_s):
+            return
+        word, seconds = shift.side.proposal_word, since.seconds
+        when = f"{seconds} s after removing it" if shift.is_removed else "while it stood"
+        account = (
+            f"{shift.proposal} moved the best {word} {shift.ticks} ticks, to {shift.price};"
+            f" {when}, {order.id} came to {entry.side} {size_text(entry.left)} @ {entry.price}"
+        )
+        pattern = "shift and pull" if shift.is_removed else "crossed market"
+        self._record(Shifted(replace(shift, is_reported=True)))
+        self._record(Suspected(Suspicion(state.now, shift.member, shift.series, pattern, account)))

@@ -1,0 +1,76 @@
+"""Until when a trade can be cancelled, and the price test (Annex O)."""
+
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from tbsp_terminal.market.calendar import clock_text, day_of, moment
+from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.records import Contract, Side
+from tbsp_terminal.market.rules import Phase, Rules
+from tbsp_terminal.market.securities import Security
+from tbsp_terminal.market.supervision import Regime
+
+RULE = "Annex O"
+
+
+def consent_until(rules: Rules, contract: Contract) -> datetime:
+    """For the request and the consent alike. The instant itself is in time."""
+    windows, same_day = rules.cancellation, contract.settlement_date == contract.day
+    window_s: int | None = windows.same_day_s if same_day else windows.consent_s
+    if contract.repo is not None and contract.repo.negotiated:
+        window_s = windows.negotiated_repo_same_day_s if same_day else windows.negotiated_repo_s
+    last = _after_close(rules, contract, windows.consent_after_close_s)
+    return last if window_s is None else min(last, contract.at + timedelta(seconds=window_s))
+
+
+def one_sided_until(rules: Rules, contract: Contract, refused_at: datetime) -> datetime:
+    windows = rules.cancellation
+    last = _after_close(rules, contract, windows.one_sided_after_close_s)
+    return min(last, refused_at + timedelta(seconds=windows.one_sided_s))
+
+
+def series_until(rules: Rules, contract: Contract, side: Side, now: datetime) -> datetime | None:
+    """For a buyer who was allocated too many series (Annex R Art. 5.3); else None."""
+    repo = contract.repo
+    if side is Side.SELL or repo is None or len(repo.allocation) <= rules.repo.most_series:
+        return None
+    close = moment(max(contract.day, min(day_of(now), contract.settlement_date)), _close(rules))
+    return close + timedelta(seconds=rules.cancellation.one_sided_after_close_s)
+
+
+def needed_difference(rules: Rules, security: Security, contract: Contract) -> Decimal:
+    """By which the price must be off, for a one-sided cancellation (§6.2)."""
+    spread = rules.bucket(security, contract.day).max_spread
+    if spread is None:
+        return rules.cancellation.short_term_difference
+    return spread if security.benchmark else 2 * spread
+
+
+def check_cancellable(contract: Contract, security: Security | None, regime: Regime) -> None:
+    if not contract.stands:
+        raise Rejection(RULE, f"trade {contract.number} is cancelled already: see the blotter")
+    by_operator = contract.repo.bsb if contract.repo else security and security.is_bill
+    if by_operator and (contract.day, contract.number) <= regime.instructed:
+        raise Rejection(
+            "Annex I",
+            f"the settlement instruction for trade {contract.number} has been made:"
+            " agree an opposite trade instead",
+        )
+
+
+def check_in_time(contract: Contract, until: datetime, now: datetime) -> None:
+    if now > until:
+        day = "" if day_of(until) == day_of(now) else f" on {day_of(until)}"
+        raise Rejection(
+            RULE,
+            f"the time to ask about trade {contract.number} ended at {clock_text(until)}{day}:"
+            " agree an opposite trade instead",
+        )
+
+
+def _close(rules: Rules) -> time:
+    return rules.start_of(Phase.CLOSED)
+
+
+def _after_close(rules: Rules, contract: Contract, seconds: int) -> datetime:
+    return moment(contract.day, _close(rules)) + timedelta(seconds=seconds)

@@ -71,16 +71,12 @@ async def change(
 ) -> None:
     """Change what is given. A list replaces the old one."""
     fields = _fields(role, name, segments, person_codes, algorithm_codes)
-    exemptions = _exemptions(holidays, issuers_agent)
-    if not (fields or exemptions):
+    fields |= _exemptions(holidays, issuers_agent)
+    if not fields:
         raise InputError("nothing to change: give an option, such as --role")
     async with open_console(folder) as console:
         changed = await console.send("PATCH", f"/operator/members/{member_code(code)}", fields)
-        member = msgspec.json.decode(changed, type=Member)
-        if exemptions:
-            member = msgspec.structs.replace(member, **exemptions)
-            await console.execute(Admit(member))
-    _print([member])
+    _print([msgspec.json.decode(changed, type=Member)])
 
 
 @app.command("list")

@@ -36,7 +36,9 @@ def way_to_cancel(picture: Picture, trade: OwnTrade) -> Way:
 
 def pending(picture: Picture, contract: Contract) -> OwnRequest | None:
     waiting = picture.requests.values()
-    return next((e for e in waiting if e.request.plea and e.request.plea.trade == contract.id), None)
+    return next(
+        (e for e in waiting if e.request.plea and e.request.plea.trade == contract.id), None
+    )
 
 
 def outlook(picture: Picture, command: Cancel) -> str:

@@ -33,8 +33,8 @@ def _choices(
             parts = (part for _, part in supervising.forms_after(words))
             return [each for part in parts for each in _for_blank(part, picture, series)]
         case ["cancel"]:
-            trades = (*picture.trades.values(), *picture.market_trades.values())
-            return [str(t.contract.number) for t in trades[::-1] if t.contract.day == picture.day]
+            ids = [*picture.trades, *picture.market_trades][::-1]
+            return [each.removeprefix(f"{picture.day:%Y%m%d}-") for each in ids]
         case ["inst", *rest]:
             verbs = ["quote", "bid", "offer"] if picture.may(Right.PROPOSE_INSTITUTIONAL) else []
             return (

@@ -1,6 +1,5 @@
 """The dealing language: one line is one command. `docs/language.md` is its manual."""
 
-from tbsp_terminal.client import supervising
 import re
 from collections.abc import Callable
 from difflib import get_close_matches
@@ -9,6 +8,7 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
+from tbsp_terminal.client import supervising
 from tbsp_terminal.client.words import Words
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.calendar import read_date
@@ -106,7 +106,7 @@ def _rate(words: Words) -> Command:
 
 def _cancel(words: Words) -> Command:
     trade, part = words.take("the trade"), words.size("the part") if words.skip("part") else None
-    pays, reason = words.skip("paying"), words.rest()
+    pays, reason = words.skip("at-my-cost"), words.rest()
     return commands.Cancel(trade, reason or words.take("the reason"), pays, part)
 
 
@@ -247,7 +247,7 @@ VERBS = {
         lambda words: commands.Refuse(reason=words.rest()),
     ),
     "cancel": Verb(
-        "cancel 3 [part 20m] [paying] REASON",
+        "cancel 3 [part 20m] [at-my-cost] REASON",
         "ask to cancel a trade; after a refusal, ask the operator",
         ANSWERING,
         _cancel,

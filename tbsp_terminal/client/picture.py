@@ -13,9 +13,16 @@ from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
-from tbsp_terminal.market.records import GC, BookName, Kind, Proposal, ProposalStatus, Side
+from tbsp_terminal.market.records import GC, BookName, Kind, Proposal, ProposalStatus, Side, Trade
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, find
+from tbsp_terminal.market.supervision import (
+    KEPT_SUSPICIONS,
+    Regime,
+    Restriction,
+    Schedule,
+    Suspicion,
+)
 from tbsp_terminal.market.valuation import Valuation, quoted_yield, valuation
 from tbsp_terminal.market.views import (
     Depth,
@@ -51,6 +58,12 @@ class Picture:
         self.notices: deque[events.Notice] = deque(maxlen=KEPT_NOTICES)
         self.break_reports: dict[str, BreakReport] = {}
         self.in_doubt: dict[str, Command] = {}  # sent, and unanswered when the link went
+        self.regime = Regime()
+        self.restrictions: dict[str | None, Restriction] = {}
+        self.refusals: dict[str, datetime] = {}  # of consent to cancel, by trade
+        self.register: dict[str, Member] = {}  # this and the next two are the operator's alone
+        self.market_trades: dict[str, Trade] = {}
+        self.suspicions: deque[Suspicion] = deque(maxlen=KEPT_SUSPICIONS)
         self.is_simulated = False
         self._proposals_in: dict[str, dict[str, Proposal]] = {}
         self._depths: dict[tuple[str, BookName], Depth] = {}
@@ -75,7 +88,8 @@ class Picture:
 
     def others(self) -> list[str]:
         """The members that one might deal with."""
-        return sorted(self.participants.keys() - {self.member.code, OPERATOR.code})
+        present = {code for code, each in self.participants.items() if not each.is_excluded}
+        return sorted(present - {self.member.code, OPERATOR.code})
 
     def collateral(self, code: str) -> Listing | None:
         """None for the GC basket."""
@@ -127,6 +141,10 @@ class Picture:
             or self.trades.get(number_or_id)
             or self.open_repos.get(number_or_id)
         )
+
+    def market_trade(self, number_or_id: str) -> Trade | None:
+        trades = self.market_trades
+        return trades.get(f"{self.day:%Y%m%d}-{number_or_id}") or trades.get(number_or_id)
 
     def count_waiting(self) -> int:
         """Requests that I am to answer, and GC trades that I am to allocate."""
@@ -224,6 +242,9 @@ class Picture:
                 self.day, self.settlement_date = day, settlement_date
                 self.replace_trades(())
                 self.duties.clear()
+                self.refusals.clear()
+                known = self.market_trades.items()
+                self.market_trades = {key: t for key, t in known if t.contract.is_open_on(day)}
                 self.day_prices.clear()
             case Participant(code):
                 self.participants[code] = update
@@ -236,6 +257,27 @@ class Picture:
                 self.link = Link(LinkState.DOWN, reason)
             case Link():
                 self.link = update
+            case _:
+                self._apply_supervision(update)
+
+    def _apply_supervision(self, update: Update) -> None:
+        match update:
+            case Trade(contract):
+                self.market_trades[contract.id] = update
+            case views.Registration(member) if member.role is not Role.OPERATOR:
+                self.register[member.code] = member
+            case events.ConsentRefused(trade, at=at):
+                self.refusals[trade] = at
+            case Schedule():
+                self.rules = update.applied_to(self.rules)
+            case Regime():
+                self.regime = update
+            case Restriction(whose) if update:
+                self.restrictions[whose] = update
+            case Restriction(whose):
+                self.restrictions.pop(whose, None)
+            case Suspicion():
+                self.suspicions.append(update)
 
     def replace_trades(self, trades: Iterable[OwnTrade]) -> None:
         self.trades.clear()
@@ -252,11 +294,14 @@ class Picture:
         contract = trade.contract
         if contract.is_open_on(self.day):
             self.open_repos[contract.id] = trade
+        else:
+            self.open_repos.pop(contract.id, None)
         if contract.day != self.day:
             return
-        if contract.id not in self.trades and contract.repo is None:
-            sign = 1 if trade.side is Side.BUY else -1
-            self.net_bought[contract.series] += sign * contract.nominal
+        if contract.repo is None:
+            known, sign = self.trades.get(contract.id), 1 if trade.side is Side.BUY else -1
+            counts = contract.stands - (known is not None and known.contract.stands)
+            self.net_bought[contract.series] += counts * sign * contract.nominal
         self.trades[contract.id] = trade
 
     def _watch_mean(self, depth: Depth) -> None:
@@ -292,5 +337,8 @@ class Picture:
             index.clear()
         for known in (self.break_reports, self.open_repos, self._repo_rates, self._repo_prices):
             known.clear()
+        for measures in (self.restrictions, self.register, self.market_trades, self.suspicions):
+            measures.clear()
+        self.regime = Regime()
         self.excusals.clear()
         self.fixings.clear()

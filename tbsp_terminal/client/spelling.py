@@ -1,8 +1,8 @@
 """Commands as lines of the dealing language."""
 
-from tbsp_terminal.client import supervising
 from decimal import Decimal
 
+from tbsp_terminal.client import supervising
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.records import BookName, Proposal, Side
@@ -56,7 +56,7 @@ def spell(command: Command) -> str:
             line = f"exclude {' '.join(members) or 'none'}"
         case commands.Cancel(trade, reason, pays, part):
             line = f"cancel {trade}" + ("" if part is None else f" part {size_text(part)}")
-            line += f" paying {reason}" if pays else f" {reason}"
+            line += f" at-my-cost {reason}" if pays else f" {reason}"
         case _ if line := supervising.spell(command):
             pass
         case _:

@@ -1,11 +1,12 @@
 """The operator's part of the dealing language: one table gives reading, completion and help."""
 
-from functools import partial
-from msgspec.structs import replace
 from collections.abc import Callable, Iterable
 from datetime import date, time
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
+
+from msgspec.structs import replace
 
 from tbsp_terminal.client.words import IncompleteError, Words
 from tbsp_terminal.market import commands as c
@@ -62,7 +63,8 @@ FORMS = (
          lambda m, who: c.Sanction(m, "release", who)),
     Form("member MEMBER exclude REASON", "excludes it until it is admitted again",
          lambda m, why: c.Sanction(m, "exclude", why)),
-    Form("member MEMBER custodian none", "it settles for itself", lambda m: c.SetCustodian(m, None)),
+    Form("member MEMBER custodian none", "it settles for itself",
+         lambda m: c.SetCustodian(m, None)),
     Form("member MEMBER custodian BIC ACCOUNT", "it settles through this bank",
          lambda m, bic, account: c.SetCustodian(m, Custodian(bic.upper(), account))),
     Form("member MEMBER admit ROLE NAME", "admits a member", c.Enrol),
@@ -72,15 +74,18 @@ FORMS = (
          lambda s: c.Intervene(s, "reopen")),
     Form("security SECURITY withdraw REASON", "stops dealing in it, and removes its orders",
          lambda s, why: c.Intervene(s, "withdraw", why)),
-    Form("security SECURITY reference PRICE", "sets the price that its guards measure from", c.Reprice),
-    Form("security SECURITY outside PRICE", "notes another market's price, for repo", c.OutsidePrice),
+    Form("security SECURITY reference PRICE", "sets the price that its guards measure from",
+         c.Reprice),
+    Form("security SECURITY outside PRICE", "notes another market's price, for repo",
+         c.OutsidePrice),
     Form("security SECURITY list ISIN KIND DATE COUPON",
          "lists a PLN security that matures then; import a file for its other terms", _listed),
     Form("guard SECURITY|all price POINTS", "rejects Proposals further from the reference price",
          lambda s, most: c.Calibrate(s, Guards(price_threshold=most))),
     Form("guard SECURITY|all volume SIZE", "rejects larger Proposals",
          lambda s, most: c.Calibrate(s, Guards(volume_threshold=most))),
-    Form("guard SECURITY|all breaker PERCENT", "halts after a trade further from the reference price",
+    Form("guard SECURITY|all breaker PERCENT",
+         "halts after a trade further from the reference price",
          lambda s, most: c.Calibrate(s, Guards(breaker=most))),
     Form("guard SECURITY|all usual", "goes back to the market's settings", c.Calibrate),
     Form("hours usual", "restores the rules' cash hours", c.ChangeHours),
@@ -90,21 +95,26 @@ FORMS = (
     Form("hours OPENS CLOSES", "changes the open phase, from now on", c.ChangeHours),
     Form("day DATE closed", "adds a closed day", c.CloseDay),
     Form("day DATE open", "takes an added closed day back", lambda day: c.CloseDay(day, False)),
-    Form("restrict MEMBER|all stop TYPES", "stops these orders, in place of any earlier restriction",
+    Form("restrict MEMBER|all stop TYPES",
+         "stops these orders, in place of any earlier restriction",
          lambda m, types: c.Restrict(Restriction(m, types))),
-    Form("restrict MEMBER|all rate NUMBER", "caps orders a second, in place of any earlier restriction",
+    Form("restrict MEMBER|all rate NUMBER",
+         "caps orders a second, in place of any earlier restriction",
          lambda m, most: c.Restrict(Restriction(m, per_second=most))),
-    Form("restrict MEMBER|all over", "lifts that restriction", lambda m: c.Restrict(Restriction(m))),
+    Form("restrict MEMBER|all over", "lifts that restriction",
+         lambda m: c.Restrict(Restriction(m))),
     Form("remove MEMBER|all SECURITY|all", "removes Proposals and waiting orders", c.RemoveOrders),
     Form("incident over", "ends the major incident", c.Incident),
     Form("incident REASON", "declares a major incident, which lifts the makers' duty", c.Incident),
     Form("notice MEMBER|all TEXT", "sends a notice", lambda m, text: c.Announce(text, m)),
-    Form("opinion TRADE MEMBER PRICE", "records a committee member's price for the test", c.Opinion),
+    Form("opinion TRADE MEMBER PRICE", "records a committee member's price for the test",
+         c.Opinion),
     Form("correct TRADE settlement DATE", "moves its settlement, and values it again", c.Correct),
     Form("correct TRADE accrued INTEREST", "corrects a bond's accrued interest, and the amount",
          lambda trade, accrued: c.Correct(trade, accrued=accrued)),
     Form("correct TRADE amount", "values it again by the security's present data", c.Correct),
-    Form("instruct", "bills and buy/sell-backs dealt so far can no longer be cancelled", c.Instruct),
+    Form("instruct", "bills and buy/sell-backs dealt so far can no longer be cancelled",
+         c.Instruct),
     Form("break REPORT confirm TRADER CHANNEL", "records the confirmation", c.ConfirmBreak),
     Form("break REPORT statement", "records that its statement is issued", c.IssueStatement),
     Form("call MEMBER TRADER CHANNEL report", "records a report of a break", _called),
@@ -137,13 +147,19 @@ def read(verb: str, words: Words) -> tuple[Form, Command]:
     return forms[0], forms[0].make(*values)
 
 
+def meaning_of(line: str) -> str:
+    words = Words(line)
+    return read(words.take("the command"), words)[0].meaning
+
+
 def forms_after(words: list[str]) -> Iterable[tuple[Form, str]]:
     """The forms that these words begin, each with its next part."""
     for form in forms_of(words[0]):
         parts = form.parts
-        if all(part == word or not part.islower() for part, word in zip(parts, words, strict=False)):
-            if len(parts) > len(words) or parts[-1] == "TYPES":
-                yield form, parts[min(len(words), len(parts) - 1)]
+        pairs = zip(parts, words, strict=False)
+        goes_on = len(parts) > len(words) or parts[-1] == "TYPES"
+        if goes_on and all(part == word or not part.islower() for part, word in pairs):
+            yield form, parts[min(len(words), len(parts) - 1)]
 
 
 def _blank(name: str, words: Words) -> object:

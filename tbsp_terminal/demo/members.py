@@ -1,6 +1,6 @@
 """The demo's members. All are fictional."""
 
-from tbsp_terminal.market.members import OPERATOR, Member, Role, ShortCodes, Trader
+from tbsp_terminal.market.members import OPERATOR, Custodian, Member, Role, ShortCodes, Trader
 from tbsp_terminal.market.views import Login
 
 PERSON = ShortCodes(1001, 1001)
@@ -14,6 +14,7 @@ def _member(code: str, role: Role, kind: str = "Bank") -> Member:
         f"{code.title()} Demo {kind}",
         person_codes=(PERSON.decision,),
         algorithm_codes=(ALGORITHM.decision,),
+        custodian=Custodian("DEMOPLP0", f"{code}-001"),  # a BIC that ends in 0 is for tests
     )
 
 

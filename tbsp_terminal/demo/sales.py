@@ -1,6 +1,6 @@
 """A simulated dealer's dealing with named others: it answers requests, and makes some."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
 
@@ -9,14 +9,19 @@ from tbsp_terminal.demo.agenda import Agenda
 from tbsp_terminal.demo.curve import Curve, half_width
 from tbsp_terminal.demo.members import DEALERS
 from tbsp_terminal.demo.repo_dealer import RepoDealer
-from tbsp_terminal.market.commands import Accept, Negotiate, Refuse
+from tbsp_terminal.market.commands import Accept, Cancel, Negotiate, Refuse
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Request, RequestKind, Side
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import rounded
 
 _CONSENTS = 0.8
-_REASONS = {RequestKind.ODD_LOT: "no odd lots", RequestKind.REPO: "no credit limit"}
+_REGRET_EVERY = 60  # trades of the market
+_REASONS = {
+    RequestKind.ODD_LOT: "no odd lots",
+    RequestKind.REPO: "no credit limit",
+    RequestKind.CANCELLATION: "we have hedged it",
+}
 
 
 class Sales:
@@ -28,13 +33,14 @@ class Sales:
         self._dice = dice = Random(f"{seed} sales {picture.member.code} {picture.now}")
         waiting = picture.waiting_for_me
         self._answering = Agenda(dice, lambda: [each.request for each in waiting()], (2, 5), (9, 9))
+        self._regretting = Agenda(dice, self._regrets, (4, 8), (60, 60))
         self._calling = Agenda(dice, lambda: (picture.day,), (120, 2400), (1200, 2400))
 
     def act(self, now: datetime) -> None:
         for request in self._answering.due(now):
             if not self._is_fair(request, now):
                 self._client.send(Refuse(request.id, "too far from the market"))
-            elif self._dice.random() < _CONSENTS:
+            elif self._dice.random() < (0.5 if request.plea else _CONSENTS):
                 self._client.send(Accept(request.id))
             else:
                 self._client.send(
@@ -42,6 +48,18 @@ class Sales:
                 )
         for _ in self._calling.due(now):
             self._call(now)
+        for trade in self._regretting.due(now):
+            self._client.send(Cancel(trade, "wrong size"))
+
+    def _regrets(self) -> list[str]:
+        """Now and then its latest trade, and at once one that it was refused."""
+        picture, recently = self._picture, self._picture.now - timedelta(seconds=12)
+        refused = [trade for trade, at in picture.refusals.items() if at > recently]
+        latest = next(reversed(picture.trades.values()), None)
+        if latest is None or latest.contract.number % _REGRET_EVERY:
+            return refused
+        is_mistake = latest.contract.aggressor is latest.side and latest.contract.at > recently
+        return refused or [latest.contract.id] * is_mistake
 
     def _is_fair(self, request: Request, now: datetime) -> bool:
         if request.kind is not RequestKind.REGISTRATION:

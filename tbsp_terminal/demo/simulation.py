@@ -13,6 +13,7 @@ from tbsp_terminal.demo.dealer import Dealer
 from tbsp_terminal.demo.flow import Flow
 from tbsp_terminal.demo.listings import listed
 from tbsp_terminal.demo.members import DEALERS, USERS, dealer_login
+from tbsp_terminal.demo.operator import SimulatedOperator
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
@@ -49,13 +50,16 @@ class Simulation:
         self.speed = SPEEDS[0]
         self.paused = False
         self._venue = venue
-        self._rules = venue.rules
         self._clock = clock
         self._bundled = read_securities(None, venue.rules)
         self._curve = Curve(self._bundled, venue.rules, seed)
         self._dealers: list[Dealer] = []
         self._clients = AsyncExitStack()
         self._turn = asyncio.Lock()
+
+    @property
+    def _rules(self) -> Rules:
+        return self._venue.rules
 
     async def __aenter__(self) -> "Simulation":
         venue = self._venue
@@ -66,6 +70,8 @@ class Simulation:
         self._market = clients[0].picture
         self._dealers = [Dealer(client, self._curve, self.seed) for client in clients]
         self._flow = Flow(self._dealers, self._curve, self.seed)
+        self._operator = SimulatedOperator(venue, clients[0])
+        self._clients.callback(self._operator.close)
         if self._market.phase is Phase.CLOSED:
             await self.next_day()
         elif not self._market.proposals:
@@ -116,6 +122,14 @@ class Simulation:
         now, opens = self._clock.now(), self._rules.start_of(Phase.OPEN)
         await self._jump(moment(self._rules.calendar.shift(day_of(now), 1), opens))
 
+    async def drill_breaker(self, series: str | None) -> None:
+        async with self._turn:
+            await self._operator.drill_breaker(series)
+
+    async def drill_incident(self) -> None:
+        async with self._turn:
+            await self._operator.drill_incident()
+
     def change_speed(self, steps: int) -> None:
         self.speed = SPEEDS[max(0, min(SPEEDS.index(self.speed) + steps, len(SPEEDS) - 1))]
 
@@ -150,4 +164,5 @@ class Simulation:
         for dealer in self._dealers:
             dealer.act(now)
         self._flow.act(now)
+        await self._operator.act(now)
         await self._venue.settle()

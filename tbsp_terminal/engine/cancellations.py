@@ -142,7 +142,9 @@ class Cancellations:
             kind, asked = RequestKind.CANCELLATION, theirs.member
         level: Decimal = contract.repo.rate if contract.repo else contract.price
         terms = contract.series, side, contract.nominal, level, until, kind
-        request = Request(state.new_id("R"), *terms, contract.terms if contract.repo else None, plea=plea)
+        request = Request(
+            state.new_id("R"), *terms, contract.terms if contract.repo else None, plea=plea
+        )
         is_named = kind is RequestKind.ONE_SIDED or not trade.novated
         self._requests.open(RequestOpened(request, mine, asked, plea.number, names_maker=is_named))
         return request.id

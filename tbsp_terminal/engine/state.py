@@ -20,7 +20,7 @@ from tbsp_terminal.market.members import OPERATOR, Member, Trader
 from tbsp_terminal.market.records import GC
 from tbsp_terminal.market.rules import Phase, Right, Rules
 from tbsp_terminal.market.securities import Listing, find
-from tbsp_terminal.market.supervision import Regime, Restriction
+from tbsp_terminal.market.supervision import Regime, Restriction, check_unrestricted
 from tbsp_terminal.market.text import quoted
 
 
@@ -128,14 +128,7 @@ class State:
         check_right(self.rules, member, right)
         check_hours(self.rules, self.now, self.phase, right)
         if self.restrictions:
-            self.check_unrestricted(member.code, right)
-
-    def check_unrestricted(self, member: str, right: Right) -> None:
-        for whose in (None, member):
-            if (restriction := self.restrictions.get(whose)) and restriction.stops(right):
-                raise Rejection(
-                    "Art. 21d", f"the operator allows {restriction} for now: wait for its notice"
-                )
+            check_unrestricted(self.restrictions, member.code, right)
 
     def check_is_operator(self, trader: Trader) -> None:
         check_right(self.rules, self.members[trader.member], Right.SUPERVISE)

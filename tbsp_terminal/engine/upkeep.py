@@ -13,6 +13,7 @@ from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import GC, BookName, ProposalStatus
 from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.supervision import check_unrestricted
 from tbsp_terminal.market.text import quoted
 
 
@@ -51,7 +52,7 @@ class Upkeep:
         for order in orders:
             book = self._books[order.book]
             try:
-                self._state.check_unrestricted(trader.member, book.right)
+                check_unrestricted(self._state.restrictions, trader.member, book.right)
                 book.check_can_resume(order)
             except Rejection as rejection:
                 held.append((order, rejection))

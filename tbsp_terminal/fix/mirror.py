@@ -45,11 +45,11 @@ def message_of(view: View) -> Message:
             return prices.snapshot_message(_STATISTICS, series, view.book, entries)
         case RepoRates(series):
             return prices.snapshot_message(_RATES, series, BookName.REPO, repo_rates.entries(view))
-        case OwnTrade():
+        case OwnTrade(contract) if contract.cancellation is None:
             return trades.capture_message(view)
         case Lapsed():
             return reports.lapse_message(view)
-        case OwnRequest():
+        case OwnRequest(request) if request.plea is None:
             return negotiation.request_message(view)
         case RequestGone():
             return negotiation.request_gone_message(view)

@@ -17,7 +17,7 @@ from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.records import Contract, Kind
 from tbsp_terminal.market.views import OwnTrade
 
-_REPLACE = 2  # TradeReportTransType
+_CANCEL, _REPLACE = 1, 2  # TradeReportTransType
 
 
 def fill_message(trade: OwnTrade) -> Message:
@@ -37,7 +37,11 @@ def capture_message(trade: OwnTrade, request_id: str | None = None) -> Message:
     body = {
         "TradeReportID": contract.id,
         "TradeRequestID": request_id,
-        "TradeReportTransType": _REPLACE if contract.revision else None,
+        "TradeReportTransType": _CANCEL
+        if not contract.stands
+        else _REPLACE
+        if contract.revision
+        else None,
         "PreviouslyReported": contract.revision > 0,
         "NoSides": [{**side, **_money(trade)}],
         "AvgPx": own.average_price,

@@ -7,6 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from datetime import date
 
+from tbsp_terminal.client.cancelling import plea_text
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import negotiation, reference, reports, trades
 from tbsp_terminal.fix.session import Session, Store
@@ -81,11 +82,17 @@ class Reporter:
             case OwnTrade(contract, party=party) if contract.day == self._picture.day:
                 self._acknowledge_terms(party, party.order_id)
                 self.fill(view)
+                if contract.revision and party.trader == self._me:  # perhaps while it was away
+                    send(trades.capture_message(view), keep=False)
             case Proposal() if not self._is_picture:
                 self._proposal(view)
             case Lapsed(applicant) if applicant.trader == self._me:
                 self._acknowledge_terms(applicant, applicant.order_id)
                 send(reports.lapse_message(view))
+            case OwnRequest(request) if request.plea:  # never a QuoteRequest, which robots accept
+                if view.incoming:
+                    text = f"{request.id} asks you to {plea_text(request)}"
+                    send(reference.news(Notice(self._picture.now, text)), keep=False)
             case OwnRequest(incoming=True):
                 send(negotiation.request_message(view), keep=False)
             case OwnRequest(request):
@@ -94,7 +101,8 @@ class Reporter:
             case RequestGone(request_id):
                 own = self._picture.requests.get(request_id)
                 answering = Accept, Refuse, Negotiate
-                if own and own.incoming and not self._acknowledge_as(request_id, *answering):
+                is_order = own and own.incoming and own.request.plea is None
+                if is_order and not self._acknowledge_as(request_id, *answering):
                     send(negotiation.request_gone_message(view), keep=False)
             case Notice() if not self._is_picture:
                 send(reference.news(view))

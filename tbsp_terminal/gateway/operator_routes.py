@@ -1,6 +1,7 @@
 """The HTTP routes for the operator alone."""
 
 from collections.abc import Callable
+from datetime import date
 
 from msgspec import UNSET, Struct, UnsetType
 from msgspec.structs import asdict
@@ -22,6 +23,8 @@ class _MemberChange(Struct, forbid_unknown_fields=True):
     segments: tuple[Segment, ...] | UnsetType = UNSET
     person_codes: tuple[int, ...] | UnsetType = UNSET
     algorithm_codes: tuple[int, ...] | UnsetType = UNSET
+    holidays: tuple[date, ...] | UnsetType = UNSET
+    is_issuers_agent: bool | UnsetType = UNSET
 
 
 class _NewTrader(Struct, forbid_unknown_fields=True):

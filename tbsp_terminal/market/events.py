@@ -15,8 +15,8 @@ from tbsp_terminal.market.members import Member
 from tbsp_terminal.market.records import Party, Proposal, Request, Side, Trade
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Listing
-from tbsp_terminal.market.tariff import ExchangeRate
 from tbsp_terminal.market.supervision import Regime, Restriction, Schedule, Shift, Suspicion
+from tbsp_terminal.market.tariff import ExchangeRate
 
 
 class _Event(Struct, frozen=True, tag=True):

@@ -48,7 +48,8 @@ class Right(StrEnum):
 
 
 HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
-ANSWERING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO, Right.SUPERVISE)
+DEALING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO)  # every member has one
+ANSWERING = (*DEALING, Right.SUPERVISE)
 
 
 class PhaseStart(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """The operator's standing measures, and what its surveillance finds."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
@@ -7,6 +8,7 @@ from enum import StrEnum
 from msgspec import Struct
 from msgspec.structs import replace
 
+from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import PhaseStart, Right, Rules
 
@@ -79,6 +81,16 @@ class Restriction(Struct, frozen=True):
 
     def stops(self, right: Right) -> bool:
         return any(right in _RIGHTS[kind] for kind in self.stopped)
+
+
+def check_unrestricted(
+    restrictions: Mapping[str | None, Restriction], member: str, right: Right
+) -> None:
+    for whose in (None, member):
+        if (restriction := restrictions.get(whose)) and restriction.stops(right):
+            raise Rejection(
+                "Art. 21d", f"the operator allows {restriction} for now: wait for its notice"
+            )
 
 
 class Shift(Struct, frozen=True):

@@ -6,7 +6,7 @@ app or another of its handlers.
 
 from msgspec import Struct
 
-from tbsp_terminal.market.rules import ANSWERING, HOLDING, Right
+from tbsp_terminal.market.rules import ANSWERING, DEALING, HOLDING, Right
 
 
 class Action(Struct, frozen=True):
@@ -28,6 +28,8 @@ _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("re
 _ANNEX, _REPORTS = ("annex",), ("reports",)
 _DESK, _POSITIONS, _CURVE, _BOND = ("quoting",), ("positions",), ("curve",), ("bond",)
 _REPO, _CREDIT = ("repo",), ("credit",)
+_SUPERVISION, _SUPERVISE = ("supervision",), (Right.SUPERVISE,)
+_DAYS = _BLOTTER + _REPORTS + _SUPERVISION
 _APPLY, _PROPOSE = (Right.APPLY, Right.APPLY_INSTITUTIONAL), (Right.PROPOSE,)
 _INSTITUTIONAL, _DEAL_REPO = (Right.APPLY_INSTITUTIONAL,), (Right.REPO,)
 
@@ -62,6 +64,10 @@ ACTIONS = (
            _REQUESTS, "accept", 1, ANSWERING, sends=True),
     Action("refuse", ("d",), "Refuse the request", "Dealing",
            _REQUESTS, "refuse", 1, ANSWERING, sends=True),
+    Action("cancel", ("c",), "Ask to cancel the trade", "Dealing", _BLOTTER, "cancel", 1, DEALING),
+    Action("act", ("enter",), "Act on the row", "Dealing", _SUPERVISION, "act", 1, _SUPERVISE),
+    Action("opinion", ("o",), "Record an opinion for the price test", "Dealing",
+           _REQUESTS, "opinion", 2, _SUPERVISE),
     Action("resume_all", ("R",), "Resume all my Proposals", "Dealing", right=HOLDING),
     Action("suspend_all", ("f9", "ctrl+s"), "Suspend all my Proposals, from anywhere", "Dealing",
            (), "suspend all", 0, HOLDING, sends=True, anywhere=True),
@@ -101,17 +107,18 @@ ACTIONS = (
 
     Action("show_best", ("1",), "Best Page", "Pages"),
     Action("show_quotes", ("2",), "Quotes: my Proposals", "Pages", right=HOLDING),
-    Action("show_blotter", ("3",), "Blotter: my trades", "Pages"),
+    Action("show_blotter", ("3",), "Blotter: my trades", "Pages", right=DEALING),
     Action("show_requests", ("4",), "Requests", "Pages"),
     Action("show_notices", ("5",), "Notices, and every message", "Pages"),
     Action("show_annex", ("6",), "Annex N: where you stand when the link fails", "Annex N"),
     Action("show_repo", ("7",), "Repo rates", "Pages"),
     Action("show_quoting", ("8",), "Desk: all my quotes, and my duty", "Pages", right=_PROPOSE),
-    Action("show_positions", ("9",), "Positions, risk and limits", "Pages", right=ANSWERING),
+    Action("show_positions", ("9",), "Positions, risk and limits", "Pages", right=DEALING),
     Action("show_curve", ("0",), "Yield curve and fixing", "Pages"),
     Action("show_reports", ("$",), "Reports: fees, statistics, settlement", "Pages"),
     Action("bond", ("v",), "The selected bond: flows, chart, calculator, alerts", "Pages",
            _BEST + _QUOTES + _BLOTTER + _REPO + _DESK + _POSITIONS + _CURVE, "bond", 6),
+    Action("show_supervision", ("M",), "Supervision", "Pages", right=_SUPERVISE),
     Action("show_credit", ("C",), "Credit limits for repo", "Pages", right=_DEAL_REPO),
     Action("next_page", ("tab",), "Next page", "Pages"),
     Action("previous_page", ("shift+tab",), "Previous page", "Pages"),
@@ -147,22 +154,28 @@ ACTIONS = (
     Action("calculator", ("c",), "Price and yield calculator", "Tables", _BOND, "calculator", 1),
     Action("alerts", ("a",), "Alerts on price and yield", "Tables", _BOND, "alerts", 1),
     Action("open_repos", ("o",), "Open repos, or the day's trades", "Tables", _BLOTTER, "repos", 2),
+    Action("previous_list", ("left", "h"), "Previous list", "Tables",
+           _SUPERVISION, "previous", 3, _SUPERVISE),
+    Action("next_list", ("right", "l"), "Next list", "Tables",
+           _SUPERVISION, "next list", 1, _SUPERVISE),
+    Action("search_record", ("s",), "Search the whole day's record", "Tables",
+           _SUPERVISION, "search", 2, _SUPERVISE),
     Action("earlier_day", ("[",), "Earlier day, or month", "Tables",
-           _BLOTTER + _REPORTS, "earlier", 2),
-    Action("later_day", ("]",), "Later day, or month", "Tables", _BLOTTER + _REPORTS, "later", 2),
-    Action("export", ("E",), "Export the trades shown, or the report", "Tables",
-           _BLOTTER + _REPORTS, "export", 2),
+           _DAYS, "earlier", 2),
+    Action("later_day", ("]",), "Later day, or month", "Tables", _DAYS, "later", 2),
+    Action("export", ("E",), "Export the rows shown, or the report", "Tables",
+           _DAYS, "export", 2),
     Action("report_view", ("s",), "Daily report, settlement, statistics or fees", "Tables",
            _REPORTS, "next report", 1),
     Action("report_choice", ("d",), "Choose the report's day or month", "Tables",
            _REPORTS, "date", 4),
     Action("currency", ("c",), "The statement in PLN or EUR", "Tables", _REPORTS, "currency", 3),
     Action("next_member", ("m",), "The next member's report", "Tables",
-           _REPORTS, "member", 1, (Right.SUPERVISE,)),
+           _REPORTS, "member", 1, _SUPERVISE),
     Action("enter_rate", ("e",), "Enter the month's NBP rate", "Tables",
-           _REPORTS, "rate", 2, (Right.SUPERVISE,)),
+           _REPORTS, "rate", 2, _SUPERVISE),
     Action("fetch_rate", ("f",), "Fetch the month's rate from NBP", "Tables",
-           _REPORTS, "fetch", 2, (Right.SUPERVISE,)),
+           _REPORTS, "fetch", 2, _SUPERVISE),
 
     Action("report", ("r",), "Report the break, and ask for a statement", "Annex N",
            _ANNEX, "report", 1, sends=True),
@@ -182,6 +195,10 @@ ACTIONS = (
     Action("slower", ("-",), "Run the clock slower", "Demo", needs="demo"),
     Action("next_phase", ("n",), "Move on to the next phase", "Demo", needs="demo", sends=True),
     Action("next_day", ("N",), "Move on to the next day", "Demo", needs="demo", sends=True),
+    Action("drill_breaker", ("K",), "Drill: set off the bond's circuit breaker", "Demo",
+           needs="demo", sends=True),
+    Action("drill_incident", ("J",), "Drill: start a major incident, or end it", "Demo",
+           needs="demo", sends=True),
 
     Action("log_in", ("L",), "Log in again", "Terminal", needs="account"),
     Action("change_password", ("P",), "Change the password", "Terminal", needs="account"),

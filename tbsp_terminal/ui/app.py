@@ -8,6 +8,7 @@ from textual.app import App, ComposeResult
 
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.market.commands import Suspend
+from tbsp_terminal.market.members import Role
 from tbsp_terminal.ui import theme
 from tbsp_terminal.ui.actions import BY_NAME
 from tbsp_terminal.ui.bars import EntryBar, Footer, MessageBar, StatusBar, Tabs
@@ -34,11 +35,13 @@ from tbsp_terminal.ui.pages.quoting import QuotingPage
 from tbsp_terminal.ui.pages.repo import RepoPage
 from tbsp_terminal.ui.pages.reports import ReportsPage
 from tbsp_terminal.ui.pages.requests import RequestsPage
+from tbsp_terminal.ui.pages.supervision import SupervisionPage
 from tbsp_terminal.ui.services import Services
 
 TICK_S = 1 / 20
 _ROOM_FOR_BOTH = 14  # lines; in fewer, the messages give way to the ticket
 _TABS = (
+    SupervisionPage,
     BestPage,
     QuotesPage,
     BlotterPage,
@@ -71,7 +74,8 @@ class Terminal(App[None], inherit_bindings=False):
             page.NAME: page
             for page in (*self._tabs, CreditPage(desk), self._bond, self._help, self._palette)
         }
-        self.page = self._last_tab = self._tabs[0]
+        first = next(page for page in self._tabs if desk.offers(BY_NAME[f"show_{page.NAME}"]))
+        self.page = self._last_tab = first
         self.handlers: list[object] = [self, self.pages[AnnexPage.NAME]]  # whichever page is shown
         self._login = None
         if services.account is not None:
@@ -79,7 +83,7 @@ class Terminal(App[None], inherit_bindings=False):
             self.pages[self._login.NAME] = self._login
             self.handlers.append(self._login)
         if services.demo is not None:
-            self.handlers.append(DemoActions(desk, services.demo))
+            self.handlers.append(DemoActions(desk, services.demo, lambda: self.page.series()))
         tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)
         tabs.pages = self._tabs
         self._above = (StatusBar(desk, self._current), tabs)
@@ -245,7 +249,9 @@ class Terminal(App[None], inherit_bindings=False):
             self.desk.entry = None
 
     def _leave_login(self) -> None:
-        self.show(self._last_tab if self.desk.picture.listings else self.pages[AnnexPage.NAME])
+        is_operator = self.desk.picture.member.role is Role.OPERATOR
+        home = self.pages[SupervisionPage.NAME] if is_operator else self._last_tab
+        self.show(home if self.desk.picture.listings else self.pages[AnnexPage.NAME])
 
     def do_theme(self) -> None:
         preferences = self.desk.preferences

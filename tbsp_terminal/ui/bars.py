@@ -64,6 +64,11 @@ class StatusBar(Bar):
         annex = self.action("show_annex")
         if picture.member.suspended:
             yield 0, [_GAP, Span(" SUSPENDED ", "error", "reverse", annex)]
+        notices = self.action("show_notices")
+        if picture.regime.incident:
+            yield 0, [_GAP, Span(" INCIDENT ", "error", "reverse", notices)]
+        elif picture.restrictions.keys() & {None, picture.member.code}:
+            yield 0, [_GAP, Span(" RESTRICTED ", "warning", "reverse", notices)]
         if picture.in_doubt:
             yield (
                 0,
@@ -175,7 +180,10 @@ class MessageBar(Bar):
         if desk.preferences.memory.has_dealt:
             return ""
         if not self.picture.may(Right.APPLY, Right.APPLY_INSTITUTIONAL):
-            return "This role does not deal. To deal, start with: tbsp --as taker"
+            if desk.entry is not None or desk.log:
+                return ""
+            drills = f"{label('drill_breaker')} and {label('drill_incident')} start drills"
+            return f"You supervise. ← → change the list, {label('act')} acts on a row, {drills}."
         if desk.entry is not None:
             return ""
         if self.page.NAME == "repo":

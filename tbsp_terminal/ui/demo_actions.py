@@ -1,11 +1,14 @@
-"""The keys that move the demo's clock."""
+"""The keys that move the demo's clock, and start its drills."""
+
+from collections.abc import Callable
 
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.services import DemoControls
 
 
 class DemoActions:
-    def __init__(self, desk: Desk, demo: DemoControls) -> None:
+    def __init__(self, desk: Desk, demo: DemoControls, selected: Callable[[], str | None]) -> None:
+        self._selected = selected
         self._desk = desk
         self._demo = demo
 
@@ -23,3 +26,9 @@ class DemoActions:
 
     def do_next_day(self) -> None:
         self._desk.run(self._demo.next_day())
+
+    def do_drill_breaker(self) -> None:
+        self._desk.run(self._demo.drill_breaker(self._selected()))
+
+    def do_drill_incident(self) -> None:
+        self._desk.run(self._demo.drill_incident())

@@ -1,7 +1,8 @@
 """Figures as the screen shows them. Each kind has fixed decimals, so that columns align."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from math import ceil
 
 from tbsp_terminal.market.records import RepoTerms, Side
 from tbsp_terminal.market.units import MILLION, rounded
@@ -45,3 +46,8 @@ def terms_text(terms: RepoTerms | None) -> str:
     if terms is None:
         return ""
     return f"{terms.opening:%d %b}–{terms.closing:%d %b}{' bsb' if terms.bsb else ''}"
+
+
+def time_left(left: timedelta) -> str:
+    left_s = ceil(left.total_seconds())
+    return f"{max(left_s, 0)} s" if left_s < 600 else f"{left_s // 60} min"

@@ -7,7 +7,9 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from tbsp_terminal.client import supervising
 from tbsp_terminal.client.blotter import allocation_text
+from tbsp_terminal.client.cancelling import plea_text
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market import commands
@@ -15,6 +17,7 @@ from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.events import Accepted, Answer, Lapsed, Notice, PhaseChanged, Rejected
 from tbsp_terminal.market.records import Kind, RequestKind, Side
 from tbsp_terminal.market.rules import Phase
+from tbsp_terminal.market.supervision import Suspicion
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
 from tbsp_terminal.market.views import OwnRequest, OwnTrade
@@ -65,6 +68,10 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
     phase, repos = None, []
     for update in updates:
         match update:
+            case OwnTrade(contract) if contract.cancellation or (
+                contract.revision and contract.isin
+            ):
+                pass  # a notice tells of a cancellation or a correction
             case OwnTrade(contract) if contract.repo is not None:
                 repos.append(update)
             case OwnTrade(side=side, party=party):
@@ -75,6 +82,8 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
                 yield _request(update, requests_key)
             case Notice(text=text):
                 yield "notice", text, "warning"
+            case Suspicion(member=member, series=series, pattern=pattern):
+                yield "notice", f"Alert: {member} in {series}, {pattern} (Annex S)", "warning"
             case PhaseChanged():
                 phase = update.phase
     if phase is not None:
@@ -112,11 +121,19 @@ def _accepted(command: Command, answer: Accepted) -> str:
             return f"Resumed {proposals}" if answer.count else "Nothing was suspended"
         case commands.Refuse():
             return f"Refused {answer.order_id}"
-    return ""
+        case commands.RemoveOrders():
+            return f"Removed {counted(answer.count, 'order')}"
+    line = supervising.spell(command)
+    return f"Done: {line}" if line else ""
 
 
 def _request(own: OwnRequest, requests_key: str) -> Telling:
     request = own.request
+    if request.plea is not None:
+        asks = f"{request.id} asks to {plea_text(request)}"
+        if own.incoming:
+            return "request", f"{asks} · press {requests_key} to answer", "warning"
+        return "request", asks, "text"
     terms = f"{size_text(request.size)} {request.series} @ {price_text(request.price)}"
     terms += f"%, {terms_text(request.repo)}" if request.repo else ""
     if own.incoming:

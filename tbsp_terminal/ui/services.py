@@ -24,6 +24,10 @@ class DemoControls(Protocol):
 
     async def next_day(self) -> None: ...
 
+    async def drill_breaker(self, series: str | None) -> None: ...
+
+    async def drill_incident(self) -> None: ...
+
 
 class Drill(Protocol):
     is_cut: bool

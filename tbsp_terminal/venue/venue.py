@@ -49,7 +49,6 @@ class Venue:
     def __init__(
         self, rules: Rules, journal: Journal, clock: Clock, history: History | None
     ) -> None:
-        self.rules = rules
         self._journal = journal
         self._clock = clock
         past = history.events if history else []
@@ -82,6 +81,11 @@ class Venue:
         return self._engine.state.now
 
     @property
+    def rules(self) -> Rules:
+        """With the operator's changes to the hours and days."""
+        return self._engine.state.rules
+
+    @property
     def day(self) -> date:
         return self._engine.state.day
 
@@ -99,6 +103,9 @@ class Venue:
             listener([views.Stopped(self.stopped)])
         self._wake.set()
         return seat
+
+    def seated(self, member: str) -> list[Trader]:
+        return [seat.login.trader for seat in self._seats if seat.login.trader.member == member]
 
     def leave(self, seat: Seat) -> None:
         with suppress(ValueError):

@@ -79,7 +79,7 @@ class Market:
         self._record(self.engine.execute(Trader(member, "dealer"), command, self.now))
         answer = self.last[-1]
         if isinstance(answer, Rejected):
-            assert answer.rule.startswith(("Art. ", "Annex "))
+            assert answer.rule.startswith(("Art. ", "Annex ", "PR0", "§"))
             cause, _, advice = answer.reason.rpartition(": ")
             assert cause and advice, answer
             assert self.last == [answer]

@@ -8,6 +8,7 @@ from typing import get_args
 
 import pytest
 
+from tbsp_terminal.client.language import parse
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.annex_n import Channel
 from tbsp_terminal.market.members import Member, Role, Trader
@@ -43,6 +44,23 @@ FOR_THE_OPERATOR = {
     "DELETE /operator/traders/{login}": None,
 }
 QUERIES = {"GET /operator/record": "?day=2026-12-21"}
+SUPERVISING = (
+    "opinion 1 BETA 93",
+    "correct 1 amount",
+    "instruct",
+    "member BETA role maker",
+    "member BETA custodian none",
+    "member BETA suspend a breach",
+    "security DS1034 suspend asked",
+    "security DS1034 reference 93",
+    "guard all usual",
+    "hours usual",
+    "day 2027-03-01 closed",
+    "incident down",
+    "restrict all rate 5",
+    "remove all all",
+    "cancel 1 an error",
+)
 OPERATORS_COMMANDS = [
     commands.Admit(Member("BETA", Role.TAKER)),
     commands.ListSecurity(ZERO),
@@ -54,6 +72,7 @@ OPERATORS_COMMANDS = [
     commands.SetRate(date(2026, 11, 30), Decimal("4.25")),
     commands.OutsidePrice("DS1034", Decimal("93.25")),
     commands.Excuse(None, "a major incident"),
+    *map(parse, SUPERVISING),
 ]
 EXCLUDE = commands.Exclude(("BETA",))
 

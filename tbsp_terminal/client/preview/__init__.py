@@ -1,5 +1,6 @@
 """What a command would do, in plain words, before it is sent. The venue has the last word."""
 
+from tbsp_terminal.client import cancelling, supervising
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.preview import books, negotiated, repo
 from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text
@@ -76,6 +77,9 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return Preview(f"resumes {_count(picture, target, ProposalStatus.SUSPENDED)}")
         case commands.Accept(request_id):
             request = _request(picture, request_id)
+            if plea := request.plea:
+                failed = str(plea.test) if plea.test and not plea.test.is_met else ""
+                return Preview(f"agrees to {cancelling.plea_text(request)}", problem=failed)
             return Preview(negotiated.request_text(picture, request, request.side.opposite))
         case commands.Refuse(request_id):
             request = _request(picture, request_id)
@@ -86,6 +90,11 @@ def _preview(command: Command, picture: Picture) -> Preview:
             checks.check_right(picture.rules, picture.member, Right.SUPERVISE)
             check_exchange_rate(picture.rules.fees, picture.day, day, rate, is_last)
             return Preview(f"converts every member's fees for {day:%B %Y} at {rate} PLN a euro")
+        case commands.Cancel():
+            return Preview(cancelling.outlook(picture, command))
+        case _ if line := supervising.spell(command):
+            checks.check_right(picture.rules, picture.member, Right.SUPERVISE)
+            return Preview(supervising.meaning_of(line))
         case commands.Exclude(members):
             checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
             for code in members:

@@ -9,6 +9,7 @@ from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market import checks
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.supervision import check_unrestricted
 from tbsp_terminal.market.units import money_text, rounded
 
 
@@ -21,6 +22,7 @@ class Preview(Struct, frozen=True):
 def check_may(picture: Picture, right: Right) -> None:
     checks.check_right(picture.rules, picture.member, right)
     checks.check_hours(picture.rules, picture.now, picture.phase, right)
+    check_unrestricted(picture.restrictions, picture.member.code, right)
 
 
 def short_date(day: date) -> str:

@@ -142,7 +142,8 @@ class Limits:
                 waiting = (each.request for each in picture.waiting_for_me())
                 for request in [e for e in waiting if (request_id or e.id).upper() == e.id][:1]:
                     level = None if request.repo else request.price
-                    yield _Stake(request.series, request.side.opposite, request.size, level)
+                    if request.plea is None:
+                        yield _Stake(request.series, request.side.opposite, request.size, level)
             case commands.Resume(target):
                 yield from self._resumed(target)
 

@@ -6,6 +6,7 @@ from functools import partial
 from tbsp_terminal.client.completion import completions
 from tbsp_terminal.client.language import VERBS, parse, with_request
 from tbsp_terminal.client.preview import Preview
+from tbsp_terminal.client.supervising import forms_after
 from tbsp_terminal.client.words import IncompleteError
 from tbsp_terminal.market.commands import Accept, Command, Refuse
 from tbsp_terminal.market.errors import InputError
@@ -71,9 +72,14 @@ class CommandBar:
             choices = self._completions()
             if self._insists or not (choices or isinstance(error, IncompleteError)):
                 return [prompt, *preview_lines(Preview(problem=str(error)), width, 3)]
-            verb = VERBS.get(self._field.text.strip().partition(" ")[0].lower())
-            usage = wrapped(f"{verb.usage} · {verb.meaning}" if verb else "", "dim", width, 2)
-            return [prompt, self._offer(choices, width), *usage]
+            return [prompt, self._offer(choices, width), *wrapped(self._usage(), "dim", width, 2)]
+
+    def _usage(self) -> str:
+        *words, _ = self._field.text.lower().lstrip().split(" ")
+        for form, _ in forms_after([*filter(None, words)]) if words else ():
+            return f"{form.pattern} · {form.meaning}"
+        verb = VERBS.get(self._field.text.strip().partition(" ")[0].lower())
+        return f"{verb.usage} · {verb.meaning}" if verb else ""
 
     def _command(self) -> Command:
         command = with_request(parse(self._field.text), lambda _: None)

@@ -24,7 +24,7 @@ from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
 from tbsp_terminal.ui.widgets.columns import Column
 
-_MARKS = {Status.HALTED: "H", Status.SUSPENDED: "S", Status.EXPIRED: "X"}
+_MARKS = {Status.HALTED: "H", Status.SUSPENDED: "S", Status.EXPIRED: "X", Status.WITHDRAWN: "X"}
 
 
 class BestPage(Page[str]):

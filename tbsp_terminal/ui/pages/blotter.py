@@ -5,20 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from tbsp_terminal.client.blotter import allocation_text, export_blotter
+from tbsp_terminal.client.cancelling import pending, way_to_cancel
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.files.export import unused_path
 from tbsp_terminal.market.calendar import clock_text
+from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import DayStarted
-from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.records import Ground, Side
 from tbsp_terminal.market.reports import Charge
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import OwnTrade
 from tbsp_terminal.posttrade.confirmations import charge_text
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.figures import day_text, millions
-from tbsp_terminal.ui.lines import Line, facts, heading
+from tbsp_terminal.ui.entry.command_bar import CommandBar
+from tbsp_terminal.ui.figures import day_text, millions, time_left
+from tbsp_terminal.ui.lines import Line, Span, facts, heading
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.trade_cells import (
     DAY_COLUMNS,
@@ -40,6 +43,7 @@ class BlotterPage(Page[OwnTrade]):
         self._earlier: tuple[date, list[OwnTrade]] | None = None  # None for today
         self._seen = len(self.picture.trades)
         self._totals = ""
+        self._second = 0
         self._shows_repos = False
         desk.services.books.on_reconciled.append(self._reconciled)
 
@@ -52,7 +56,7 @@ class BlotterPage(Page[OwnTrade]):
         return "Open repos" if self._shows_repos else self.TITLE
 
     def columns(self) -> Sequence[Column[OwnTrade]]:
-        return DAY_COLUMNS
+        return [*DAY_COLUMNS, Column("Cancel", self._time_to_cancel, 6, 1)]
 
     def rows(self) -> Iterable[OwnTrade]:
         if self._shows_repos:
@@ -75,7 +79,8 @@ class BlotterPage(Page[OwnTrade]):
         for trade in (
             each for each in self.grid.rows if self._shows_repos or not each.contract.repo
         ):
-            sizes[trade.contract.currency, trade.side] += trade.contract.nominal
+            if trade.contract.stands:
+                sizes[trade.contract.currency, trade.side] += trade.contract.nominal
         self._totals = "".join(
             f" · {'bought' if side is Side.BUY else 'sold'} {millions(size)}m {currency}"
             for (currency, side), size in sorted(sizes.items())
@@ -130,6 +135,9 @@ class BlotterPage(Page[OwnTrade]):
             "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution}",
         }
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
+        if struck := contract.cancellation:
+            part = f", less {millions(struck.nominal)}m cancelled" if contract.stands else ""
+            title += f"{part} at {clock_text(struck.at)} ({struck.ground})"
         if charge := self._charges().get(contract.id):
             title += f" · fee {charge_text(charge)}"
         title += (
@@ -146,6 +154,33 @@ class BlotterPage(Page[OwnTrade]):
         if any(isinstance(update, OwnTrade | DayStarted) for update in updates):
             self.outdated = True
             self._seen = min(self._seen, len(self.picture.trades))
+        elif self.view.display and self.picture.now.second != self._second:
+            self._second = self.picture.now.second
+            self.grid.touch_all()  # for the time left to cancel
+
+    def do_cancel(self) -> None:
+        if trade := self.selected():
+            contract = trade.contract
+            name = contract.number if contract.day == self.picture.day else contract.id
+            try:
+                way_to_cancel(self.picture, trade)
+            except Rejection as rejection:
+                self.desk.say(str(rejection), "error")
+            else:
+                self.desk.entry = CommandBar(self.desk, None, f"cancel {name} ", once=True)
+
+    def _time_to_cancel(self, trade: OwnTrade) -> Span:
+        if not trade.contract.stands:
+            return Span("done", "error")
+        if pending(self.picture, trade.contract):
+            return Span("asked", "warning")
+        try:
+            ground, until = way_to_cancel(self.picture, trade)
+        except Rejection:
+            return Span("")
+        return Span(
+            time_left(until - self.picture.now), "dim" if ground is Ground.CONSENT else "warning"
+        )
 
     def do_open_repos(self) -> None:
         self._show_repos(not self._shows_repos)
@@ -155,7 +190,7 @@ class BlotterPage(Page[OwnTrade]):
         if shows_repos != self._shows_repos:
             self._shows_repos = shows_repos
             self.grid.set_rows(())
-            self.grid.set_columns(REPO_COLUMNS if shows_repos else DAY_COLUMNS)
+            self.grid.set_columns(REPO_COLUMNS if shows_repos else self.columns())
 
     def do_earlier_day(self) -> None:
         self.desk.run(self._turn_day(-1))

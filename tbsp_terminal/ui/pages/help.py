@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from tbsp_terminal import __version__
 from tbsp_terminal.client.language import VERBS
+from tbsp_terminal.client.supervising import forms_of
 from tbsp_terminal.ui.actions import ACTIONS, Action
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
@@ -56,8 +57,9 @@ class HelpPage(Page[Topic]):
                 action.name,
             )
         for name, verb in VERBS.items():
-            if self.picture.may(*verb.rights):
-                yield Topic("Commands", name, f"{verb.usage} · {verb.meaning}")
+            usages = [form[:2] for form in forms_of(name)] or [(verb.usage, verb.meaning)]
+            for usage, meaning in usages if self.picture.may(*verb.rights) else ():
+                yield Topic("Commands", name, f"{usage} · {meaning}")
         yield from (Topic("Signs", sign, meaning) for sign, meaning in _SIGNS)
 
     def key(self, row: Topic) -> Topic:

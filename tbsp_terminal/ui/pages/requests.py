@@ -6,18 +6,21 @@ from decimal import Decimal
 from math import ceil
 from typing import NamedTuple
 
+from tbsp_terminal.client.cancelling import plea_text
 from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.preview.negotiated import request_text
 from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.commands import Accept, Refuse
-from tbsp_terminal.market.records import GC, RepoTerms, RequestKind, Side
+from tbsp_terminal.market.members import CLEARING_HOUSE
+from tbsp_terminal.market.records import GC, Plea, RepoTerms, Request, RequestKind, Side
+from tbsp_terminal.market.rules import DEALING, Right
 from tbsp_terminal.market.units import MILLION, price_text, rounded
 from tbsp_terminal.market.views import Clock, OwnRequest, OwnTrade, RequestGone
 from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.entry.command_bar import CommandBar
-from tbsp_terminal.ui.figures import day_text, millions, side_ink, terms_text
+from tbsp_terminal.ui.figures import day_text, millions, side_ink, terms_text, time_left
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.theme import Ink
@@ -46,7 +49,10 @@ class RequestsPage(Page[Waiting]):
     TAB_IMPORTANCE = 7
 
     def offers(self, action: Action) -> bool:
-        if (row := self.grid.selected) is None or action.name not in ("accept", "refuse"):
+        row = self.grid.selected
+        if action.name == "opinion":
+            return row is not None and row.kind == RequestKind.ONE_SIDED
+        if row is None or action.name not in ("accept", "refuse"):
             return True
         return row.is_mine and (action.name == "accept" or isinstance(row.source, OwnRequest))
 
@@ -70,7 +76,8 @@ class RequestsPage(Page[Waiting]):
     def rows(self) -> Iterator[Waiting]:
         for own in sorted(self.picture.requests.values(), key=lambda each: not each.incoming):
             request = own.request
-            side = request.side.opposite if own.incoming else request.side
+            is_party = self.picture.may(*DEALING)  # the operator sees the applicant's side
+            side = request.side.opposite if own.incoming and is_party else request.side
             terms = request.series, request.size, request.price, request.repo, own.counterparty
             yield Waiting(
                 request.id, request.kind, own.incoming, request.expires, side, *terms, own
@@ -94,7 +101,9 @@ class RequestsPage(Page[Waiting]):
         return self.picture.count_waiting()
 
     def empty_text(self) -> str:
-        return "Nothing is waiting. Odd lots, repos, negotiations and GC allocations stand here."
+        if self.picture.may(Right.SUPERVISE):
+            return "Nothing is waiting. Members' requests to cancel a trade stand here."
+        return "Nothing is waiting. Odd lots, repos, negotiations and cancellations stand here."
 
     def details(self, row: Waiting, width: int, height: int) -> Sequence[Line]:
         lines = [heading(f"{row.kind} {row.id}", width)]
@@ -124,12 +133,32 @@ class RequestsPage(Page[Waiting]):
         if row := self.selected():
             self.desk.send(Refuse(row.id))
 
+    def do_opinion(self) -> None:
+        row = self.selected()
+        if row and isinstance(row.source, OwnRequest) and (plea := row.source.request.plea):
+            self.desk.entry = CommandBar(self.desk, None, f"opinion {plea.number} ", once=True)
+
+    def _plea(self, row: Waiting, request: Request, plea: Plea) -> Iterator[tuple[str, Ink]]:
+        is_own = not row.is_mine and self.picture.may(*DEALING)
+        who = "You ask" if is_own else f"{row.counterparty} asks"
+        who = "The other party asks" if who.startswith(CLEARING_HOUSE) else who
+        yield f"{who} to {plea_text(request)}", "text"
+        if plea.test is not None:
+            verdict = "passes" if plea.test.is_met else "fails"
+            yield f"The price test {verdict}: {plea.test}.", "good" if plea.test.is_met else "error"
+        else:
+            fee = "The applicant pays both fees." if plea.pays else "Each party pays a fee."
+            yield f"{fee} With no answer by {clock_text(row.due)}, it counts as refused.", "dim"
+
     def _explanation(self, row: Waiting) -> Iterator[tuple[str, Ink]]:
         source, label = row.source, self.desk.keymap.label
         if isinstance(source, OwnTrade):
             yield from self._allocation(row)
             return
         request = source.request
+        if request.plea is not None:
+            yield from self._plea(row, request, request.plea)
+            return
         yield request_text(self.picture, request, row.side), "text"
         outcome = "is concluded by itself" if request.concludes else "lapses"
         outcome = f"Unanswered, it {outcome} at {clock_text(row.due)}."
@@ -159,7 +188,7 @@ class RequestsPage(Page[Waiting]):
 
     def _credit_cell(self, row: Waiting) -> Span:
         is_judged = row.terms and row.is_mine and row.counterparty
-        if not (is_judged and isinstance(row.source, OwnRequest)):
+        if not (is_judged and isinstance(row.source, OwnRequest)) or row.source.request.plea:
             return Span("")
         standing = self.desk.credit.standing(row.source)
         if standing.limit is None:
@@ -169,7 +198,9 @@ class RequestsPage(Page[Waiting]):
 
     def _countdown(self, row: Waiting) -> Span:
         left_s = ceil((row.due - self.picture.now).total_seconds())
-        text = f"{max(left_s, 0)} s" if left_s < 600 else f"{left_s // 60} min"
+        text = (
+            "today" if row.kind == RequestKind.ONE_SIDED else time_left(row.due - self.picture.now)
+        )
         is_late = left_s < 0 and isinstance(row.source, OwnTrade)
         return Span("late" if is_late else text, "error" if left_s <= _URGENT_S else "warning")
 

@@ -91,6 +91,8 @@ def _depth(picture: Picture, series: str, book: BookName, width: int) -> list[Li
 def _why_no_dealing(picture: Picture, listing: Listing) -> str:
     if listing.halted_until is not None:
         return f"Halted until {clock_text(listing.halted_until)}"
+    if listing.stopped_for:
+        return f"{listing.status.title()}: {listing.stopped_for}"
     if listing.status is Status.EXPIRED:
         return "Past its last trading day"
     if listing.status is Status.SUSPENDED:

@@ -15,7 +15,7 @@ from tbsp_terminal.ui.widgets.columns import Column
 DAY_COLUMNS: Sequence[Column[OwnTrade]] = (
     Column("No", lambda t: str(t.contract.number), 3, 2, lambda t: t.contract.number),
     Column("Time", lambda t: clock_text(t.contract.at), 8, 1, lambda t: t.contract.at, True),
-    Column("Side", lambda t: Span(t.side.upper(), side_ink(t.side)), 4, 0, lambda t: t.side, True),
+    Column("Side", lambda t: _side(t), 4, 0, lambda t: t.side, True),
     Column("Kind", lambda t: _kind(t.contract), 4, 1, lambda t: t.contract.kind, True),
     Column("Security", lambda t: Span(t.contract.series, "strong"), 8, 0,
            lambda t: t.contract.series, True),
@@ -53,6 +53,12 @@ REPO_COLUMNS: Sequence[Column[OwnTrade]] = (
 def repo_of(trade: OwnTrade) -> Repo:
     assert trade.contract.repo is not None
     return trade.contract.repo
+
+
+def _side(trade: OwnTrade) -> Span:
+    if not trade.contract.stands:
+        return Span(f"✗{trade.side}", "dim")
+    return Span(trade.side.upper(), side_ink(trade.side))
 
 
 def _kind(contract: Contract) -> str:

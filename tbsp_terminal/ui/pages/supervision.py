@@ -1,0 +1,218 @@
+"""The operator's page: one list at a time, and a command for the selected row."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal, InvalidOperation
+from functools import partial
+
+from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.duty_record import export_duty
+from tbsp_terminal.client.order_record import RecordLine, look_up, look_up_all
+from tbsp_terminal.client.picture import Picture
+from tbsp_terminal.files.export import unused_path, write_csv
+from tbsp_terminal.market.enquiries import MAX_RECORDED
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.views import Prices
+from tbsp_terminal.ui.actions import Action
+from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry.command_bar import CommandBar
+from tbsp_terminal.ui.entry.prompt import Prompt
+from tbsp_terminal.ui.figures import day_text
+from tbsp_terminal.ui.lines import Line, Span, by_importance, wrapped
+from tbsp_terminal.ui.pages.page import Page
+from tbsp_terminal.ui.pages.supervision_lists import LISTS, Item, List
+from tbsp_terminal.ui.widgets.columns import Column
+
+_RECORD_COLUMNS = "Time0|Member0|Trader3|>Codes1|Outcome2|Command0"
+_FOR_THE_RECORD = ("earlier_day", "later_day", "search_record")
+
+
+class SupervisionPage(Page[Item]):
+    NAME = "supervision"
+    TITLE = "Supervision"
+    TAB_IMPORTANCE = 0
+
+    def __init__(self, desk: Desk) -> None:
+        self._record = List("Record", _RECORD_COLUMNS, self._recorded, "Nothing is on record.")
+        self._lists = (*LISTS, self._record)
+        self._list = self._lists[0]
+        self._day: date | None = None  # of the record; None for today
+        self._search = ""
+        self._lines: list[RecordLine] = []
+        self._second: datetime | None = None
+        self._urgent: dict[str, int] = {}
+        super().__init__(desk)
+
+    def offers(self, action: Action) -> bool:
+        is_record = self._list is self._record
+        return (
+            is_record if action.name in _FOR_THE_RECORD else action.name != "act" or not is_record
+        )
+
+    def columns(self) -> Sequence[Column[Item]]:
+        titles = self._list.columns.split("|")
+        return [
+            Column(
+                title[:-1].lstrip(">"),
+                partial(_cell, n),
+                16 if n == len(titles) - 1 else 0,
+                int(title[-1]),
+                partial(_order, n, title[0] == ">"),
+                left=title[0] != ">",
+                prose=n == len(titles) - 1,
+            )
+            for n, title in enumerate(titles)
+        ]
+
+    def rows(self) -> Iterable[Item]:
+        return self._list.items(self.picture)
+
+    def key(self, row: Item) -> Hashable:
+        return row.key
+
+    def words(self, row: Item) -> str:
+        return " ".join(row.cells)
+
+    def series(self) -> str | None:
+        return self.grid.selected.series if self.grid.selected else None
+
+    def empty_text(self) -> str:
+        return self._list.empty
+
+    def badge(self) -> int:
+        return sum(self._waiting().values())
+
+    def caption(self) -> str:
+        if self._list is not self._record:
+            return self._list.title
+        newest = "the newest " if len(self._lines) == MAX_RECORDED else ""
+        found = f"{newest}{counted(len(self._lines), 'line')}"
+        return f"Record · {day_text(self._day or self.picture.day)} · {self._search} · {found}"
+
+    def draw_panel(self, width: int, height: int) -> Sequence[Line]:
+        waiting = self._waiting()
+        names = [
+            (
+                int(each is not self._list),
+                [
+                    Span(
+                        f" {each.title}{f'({n})' if (n := waiting.get(each.title)) else ''} ",
+                        "accent" if each is self._list else "warning" if n else "dim",
+                        "reverse" if each is self._list else None,
+                        partial(self._turn_to, each),
+                    )
+                ],
+            )
+            for each in self._lists
+        ]
+        return [by_importance(names, width), *super().draw_panel(width, height - 1)]
+
+    def details(self, row: Item, width: int, height: int) -> Sequence[Line]:
+        lines = wrapped(" · ".join(filter(None, row.cells)), "text", width, height - 1)
+        act = f"{self.desk.keymap.label('act')} starts the command: {row.command}"
+        return lines + wrapped(act if row.command else "", "dim", width, 1)
+
+    def hear(self, updates: Sequence[Update]) -> None:
+        second = self.picture.now.replace(microsecond=0)
+        if second != self._second or sum(not isinstance(each, Prices) for each in updates) > 1:
+            self._second, self._urgent = second, {}
+            self.outdated |= self._list is not self._record
+
+    def do_next_list(self, step: int = 1) -> None:
+        self._turn_to(self._lists[(self._lists.index(self._list) + step) % len(self._lists)])
+
+    def do_previous_list(self) -> None:
+        self.do_next_list(-1)
+
+    def do_act(self) -> None:
+        if row := self.selected():
+            self.desk.entry = CommandBar(self.desk, row.series, row.command, once=True)
+
+    def do_earlier_day(self, step: int = -1) -> None:
+        day = self.picture.rules.calendar.shift(self._day or self.picture.day, step)
+        self._day = day if day < self.picture.day else None
+        self.desk.run(self._fetch())
+
+    def do_later_day(self) -> None:
+        self.do_earlier_day(1)
+
+    def do_search_record(self) -> None:
+        typed = [""]
+
+        def ended(kept: bool) -> None:
+            self.desk.entry, self._search = None, typed[-1].strip() if kept else ""
+            self.desk.run(self._fetch())
+
+        keys = (("enter", "search"), ("escape", "show all"))
+        title = "Member, trader, security, price or short code"
+        self.desk.entry = Prompt(title, keys, typed.append, self.grid.move, ended)
+
+    def do_export(self) -> None:
+        self.desk.run(self._export())
+
+    async def _export(self) -> None:
+        """The record is exported whole, as far as the search goes, and the duty bond by bond."""
+        picture, shown = self.picture, self._list
+        day = self._day if self._day and shown is self._record else picture.day
+        stem = f"{shown.title.lower().replace(' ', '-')}-{day}"
+        path = unused_path(self.desk.preferences.folders.exports, stem, ".csv")
+        self.refill()
+        if shown is self._record:
+            write_csv(
+                path, RecordLine._fields, await look_up_all(self.desk.client, day, self._search)
+            )
+        elif shown.title == "Duty":
+            export_duty(path, picture, [row.cells[0] for row in self.grid.rows])
+        else:
+            write_csv(
+                path, [each.title for each in self.grid.columns], (r.cells for r in self.grid.rows)
+            )
+        self.desk.say(f"Exported to {path}", "good", "file")
+
+    def _waiting(self) -> dict[str, int]:
+        if not self._urgent and self.picture.register:
+            queues = (each for each in LISTS if each.title in ("Annex N", "Alerts"))
+            self._urgent = {
+                q.title: sum(i.is_urgent for i in q.items(self.picture)) for q in queues
+            }
+        return self._urgent
+
+    def _turn_to(self, chosen: List) -> None:
+        self._list = chosen
+        self.grid.set_rows(())
+        self.grid.sort(None)
+        self.grid.set_columns(self.columns())
+        self.set_filter("")
+        if chosen is self._record:
+            self.desk.run(self._fetch())
+
+    async def _fetch(self) -> None:
+        asked = self._day, self._search
+        lines = await look_up(self.desk.client, self._day or self.picture.day, self._search)
+        if asked == (self._day, self._search):
+            self._lines = lines
+            self.refill(choose=True)
+
+    def _recorded(self, picture: Picture) -> Iterator[Item]:
+        for line in self._lines:
+            codes = f"{line.decided_by}/{line.executed_by}" if line.decided_by else ""
+            outcome, _, why = line.outcome.partition(": ")
+            command = f"{line.command} · {why}" if why else line.command
+            cells = line.time[:12], line.member, line.trader, codes, outcome, command
+            yield Item(line.number, cells, is_urgent=bool(why))
+
+
+def _cell(number: int, item: Item) -> Span:
+    return Span(item.cells[number], "warning" if item.is_urgent else "text")
+
+
+def _order(number: int, is_number: bool, item: Item) -> Decimal | str | None:
+    text = item.cells[number]
+    try:
+        return (
+            Decimal(text.replace(",", "").rstrip("% ").replace("m", "e6").replace("k", "e3"))
+            if is_number
+            else text
+        )
+    except InvalidOperation:
+        return None

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from pathlib import Path
 
 from msgspec import Struct
 
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.files.export import write_csv
+from tbsp_terminal.files.export import Value
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, duty_spread
 from tbsp_terminal.market.rules import Phase
 
 WARNING = timedelta(minutes=20)  # of slack
+DUTY_HEADER = (
+    *("date", "as_of", "member", "series"),
+    *("seconds_done", "seconds_needed", "seconds_excused", "met", "state"),
+)
 
 
 class Standing(Struct, frozen=True):
@@ -59,9 +62,8 @@ def standings(picture: Picture, member: str) -> Iterator[Standing]:
     return filter(None, (standing(picture, member, series) for series in picture.listings))
 
 
-def export_duty(path: Path, picture: Picture, members: list[str]) -> None:
-    header = "date as_of member series seconds_done seconds_needed seconds_excused met state"
-    rows = (
+def duty_rows(picture: Picture, members: list[str]) -> list[tuple[Value, ...]]:
+    return [
         (
             picture.day.isoformat(),
             clock_text(picture.now),
@@ -76,5 +78,4 @@ def export_duty(path: Path, picture: Picture, members: list[str]) -> None:
         )
         for member in members
         for each in standings(picture, member)
-    )
-    write_csv(path, header.split(), rows)
+    ]

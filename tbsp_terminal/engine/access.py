@@ -15,7 +15,7 @@ from tbsp_terminal.market.events import Accepted, RegimeChanged, Restricted
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.records import GC, ProposalStatus
 from tbsp_terminal.market.supervision import Regime
-from tbsp_terminal.market.text import counted, quoted, tidied
+from tbsp_terminal.market.text import MAX_TEXT_CHARS, counted, plain, quoted, tidied
 
 MAX_PER_SECOND = 1_000_000
 
@@ -100,7 +100,7 @@ class Access:
         self._state.check_is_operator(trader)
         if command.member is not None and command.member not in self._state.members:
             raise Rejection("Art. 30a", f"{quoted(command.member)} is no member: name one that is")
-        self._state.notify(tidied(command.text), command.member)
+        self._state.notify(plain(command.text[:MAX_TEXT_CHARS]), command.member)
         return Accepted(command.id)
 
     def snapshot(self) -> Iterator[RegimeChanged | Restricted]:

@@ -22,7 +22,9 @@ class Membership:
 
     def admit(self, trader: Trader, command: Admit) -> Accepted:
         self._state.check_is_operator(trader)
-        self._register(command.member)
+        member, present = command.member, self._state.members.get(command.member.code)
+        # Only the member itself changes its exclusion list.
+        self._register(replace(member, excludes=present.excludes) if present else member)
         return Accepted(command.id)
 
     def enrol(self, trader: Trader, command: Enrol) -> Accepted:

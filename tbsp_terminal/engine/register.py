@@ -139,4 +139,5 @@ class Register:
     def _status(self, security: Security, day: date) -> Status:
         if day > self._state.rules.last_trading_day(security):
             return Status.EXPIRED
-        return Status.SUSPENDED if security.lacks_interest_data else Status.TRADING
+        lacks_data = security.lacks_interest_data_on(self._state.rules.settlement_date(day))
+        return Status.SUSPENDED if lacks_data else Status.TRADING

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -23,6 +23,13 @@ def unused_path(folder: Path, stem: str, suffix: str) -> Path:
     """A name in `folder` that overwrites nothing."""
     names = (f"{stem}{suffix}" if n == 1 else f"{stem}-{n}{suffix}" for n in count(1))
     return next(folder / name for name in names if not (folder / name).exists())
+
+
+def export(folder: Path, stem: str, write: Callable[[Path], object]) -> str:
+    """As CSV and as a workbook. Says where, for a message."""
+    write(path := unused_path(folder, stem, ".csv"))
+    write(unused_path(folder, path.stem, WORKBOOK))
+    return f"{path}, and for Excel as {WORKBOOK}"
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Value]]) -> None:

@@ -82,7 +82,7 @@ class Reporter:
             case OwnTrade(contract, party=party) if contract.day == self._picture.day:
                 self._acknowledge_terms(party, party.order_id)
                 self.fill(view)
-                if contract.revision and party.trader == self._me:  # perhaps while it was away
+                if contract.cancellation and party.trader == self._me:  # perhaps while it was away
                     send(trades.capture_message(view), keep=False)
             case Proposal() if not self._is_picture:
                 self._proposal(view)

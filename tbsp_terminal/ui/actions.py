@@ -202,6 +202,9 @@ ACTIONS = (
 
     Action("log_in", ("L",), "Log in again", "Terminal", needs="account"),
     Action("change_password", ("P",), "Change the password", "Terminal", needs="account"),
+    Action("import", ("ctrl+o",), "Import a file", "Terminal"),
+    Action("export_tables", ("ctrl+e",), "Export my quote sheet, positions and limits", "Terminal",
+           right=DEALING),
     Action("theme", ("t",), "Next theme", "Terminal"),
     Action("palette", ("ctrl+p",), "Command palette", "Terminal", (), "palette", 6),
     Action("help", ("?", "f1"), "Help", "Terminal", (), "help", 0),

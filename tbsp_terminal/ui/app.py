@@ -18,6 +18,7 @@ from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.escape import keep_escape_apart
+from tbsp_terminal.ui.import_actions import ImportActions
 from tbsp_terminal.ui.key_guard import KeyGuard
 from tbsp_terminal.ui.pages.annex_n import AnnexPage
 from tbsp_terminal.ui.pages.best import BestPage
@@ -82,6 +83,7 @@ class Terminal(App[None], inherit_bindings=False):
             self._login = LoginPage(desk, services.account, self.show, self._leave_login)
             self.pages[self._login.NAME] = self._login
             self.handlers.append(self._login)
+        self.handlers.append(ImportActions(desk))
         if services.demo is not None:
             self.handlers.append(DemoActions(desk, services.demo, lambda: self.page.series()))
         tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)

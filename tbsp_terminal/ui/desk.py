@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Coroutine, Iterable, Sequence
+from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
@@ -14,6 +15,7 @@ from tbsp_terminal.client.preview import Preview, preview
 from tbsp_terminal.client.preview.fee import fee_text
 from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.client.risk.limits import LimitError
+from tbsp_terminal.files.export import export
 from tbsp_terminal.market.commands import Command, Suspend
 from tbsp_terminal.market.duty import Duty
 from tbsp_terminal.market.errors import Failure, InputError, Rejection
@@ -92,6 +94,15 @@ class Desk:
         """In the background. If it fails, the user is told why."""
         self.tasks.add(task := asyncio.create_task(self._run(work)))
         task.add_done_callback(self.tasks.discard)
+
+    async def export(self, stem: str, write: Callable[[Path], object], what: str) -> None:
+        """A long table takes seconds, and the screen must not wait for it."""
+        try:
+            where = await asyncio.to_thread(export, self.preferences.folders.exports, stem, write)
+        except OSError as error:
+            self.say(f"Not exported: {error}", "error", "file")
+        else:
+            self.say(f"Exported {what} to {where}", "good", "file")
 
     def preview(self, command: Command) -> Preview:
         """With the member's own checks."""

@@ -10,7 +10,8 @@ from decimal import Decimal
 from random import Random
 from zoneinfo import ZoneInfo
 
-from tbsp_terminal.client.duty_record import export_duty, standings
+from tbsp_terminal.client.duty_record import DUTY_HEADER, duty_rows, standings
+from tbsp_terminal.files.export import write_table
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import moment
 from tbsp_terminal.market.commands import Apply, ListSecurity, Quote
@@ -95,7 +96,7 @@ async def test_a_whole_day(tmp_path):
             assert desk.tool.following == set(spreads)
             await desk.at("17:00", NEXT_DAY)
             found = {each.duty.series: each for each in standings(alfa.picture, "ALFA")}
-            export_duty(tmp_path / "duty.csv", alfa.picture, ["ALFA"])
+            write_table(tmp_path / "duty.csv", DUTY_HEADER, duty_rows(alfa.picture, ["ALFA"]))
             assert len(alfa.picture.trades) > 100
 
     done = {series: each.done for series, each in found.items()}

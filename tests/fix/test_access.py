@@ -93,8 +93,13 @@ async def test_nobody_else_hears_of_a_members_dealing_or_can_ask(floor, maker, m
     await floor.market.operate(Announce("a secret", "ALFA"))
     await maker.ask()
     enquiries = [each for each in maker.sent if each.type not in READERS]
-    for other in others.values():
+    for code, other in others.items():
         await send_each(other, [*enquiries, fix.trades(days=[DAY])])
+        if code == "OPERATOR":  # its terminal is told of every member and trade
+            supervised = ("Registration", "Trade")
+            other.received[:] = [
+                m for m in other.received if m.body.get("RecordType") not in supervised
+            ]
         assert_saw_nothing_private(other)
     assert all(market_entries(others["DELT"], book) for book in ("cash", "repo"))
     assert not market_entries(others["REPO"], "cash", "institutional")

@@ -7,6 +7,8 @@ import pytest
 
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.gateway import fix_feed
+from tbsp_terminal.market.commands import Cancel
+from tbsp_terminal.market.members import Trader
 from tests.client.dealing import DAY, NEXT_DAY
 from tests.fix import messages as fix
 from tests.fix.messages import BUY, SELL, M, brief, entries, pick
@@ -166,3 +168,16 @@ async def test_a_change_cannot_move_a_proposal_to_other_dates_or_another_book(ma
 async def test_a_term_that_does_not_belong_is_refused_and_not_ignored(floor, maker, message):
     assert brief(await maker.ask(message)) == ["Reject"]
     assert not await floor.proposals()
+
+
+async def test_a_request_to_cancel_is_news_and_a_cancellation_is_told_even_after_a_break(
+    floor, maker
+):
+    await sell_gc(floor, maker)
+    await floor.market.gateway.venue.execute(Cancel("1", "wrong size"), Trader("GAMA", "desk1"))
+    (news,) = await maker.ask(at_least=1)
+    assert (news.type, "asks you to cancel trade 1" in news.body["Headline"]) == ("News", True)
+    await floor.drop(maker)
+    await floor.deal("ALFA", "accept")
+    (report,) = await (await floor.log_on()).ask(at_least=1)
+    assert pick(report, "TradeReportTransType TradeStatus") == (1, "cancelled")

@@ -59,7 +59,6 @@ SUPERVISING = (
     "incident down",
     "restrict all rate 5",
     "remove all all",
-    "cancel 1 an error",
 )
 OPERATORS_COMMANDS = [
     commands.Admit(Member("BETA", Role.TAKER)),
@@ -75,6 +74,7 @@ OPERATORS_COMMANDS = [
     *map(parse, SUPERVISING),
 ]
 EXCLUDE = commands.Exclude(("BETA",))
+CANCEL = commands.Cancel("1", "wrong size")
 
 
 def ask(client, route, **options):
@@ -98,7 +98,9 @@ async def busy(gateway):
 def test_every_route_and_command_is_tried_here_and_documented(gateway):
     served = {f"{m} {r.path}" for r in gateway.app.routes for m in r.methods - {"HEAD"}}
     assert served == {*OPEN, *FOR_TRADERS, *FOR_THE_OPERATOR}
-    assert set(map(type, [*OPERATORS_COMMANDS, EXCLUDE])) == set(get_args(commands.OfficeCommand))
+    assert set(map(type, [*OPERATORS_COMMANDS, EXCLUDE, CANCEL])) == set(
+        get_args(commands.OfficeCommand)
+    )
     manual = (Path(__file__).parents[2] / "docs" / "http.md").read_text("utf-8")
     assert all(f"| `{kind.__name__}` |" in manual for kind in get_args(commands.OfficeCommand))
     assert set(re.findall(r"^\| `([A-Z]+ /[^`?]*)", manual, re.MULTILINE)) == served
@@ -124,6 +126,13 @@ async def test_a_member_cannot_do_the_operators_work(busy, login):
     for command in OPERATORS_COMMANDS:
         assert (await client.execute(command)).rule == "Art. 10", command
     assert await state(busy) == before
+
+
+async def test_only_a_party_can_ask_to_cancel(busy):
+    assert (
+        "no trade '1' for you" in (await (await caller(busy, "BETA.desk1")).execute(CANCEL)).reason
+    )
+    assert (await (await caller(busy, "GAMA.desk1")).execute(CANCEL)).order_id
 
 
 async def test_the_operator_can(busy):

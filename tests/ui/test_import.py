@@ -1,4 +1,3 @@
-from tbsp_terminal.ui.import_actions import ImportActions
 from tests.ui.user import at_demo
 
 
@@ -7,8 +6,8 @@ async def test_a_file_is_shown_before_enter_imports_it(tmp_path):
     (tmp_path / "wrong.csv").write_text("series,nominal,price\nDS1034,15,93.2\n")
     async with at_demo(tmp_path / "home", (80, 24)) as (user, _):
         desk = user.app.desk
-        positions, actions = desk.services.trading.positions, ImportActions(desk)
-        actions.do_import()
+        positions = desk.services.trading.positions
+        await user.press("ctrl+o")
         await user.press(*str(tmp_path / "wr"), "tab")
         await user.sees("wrong.csv, line 2: nominal: 15 is not a multiple of 1000")
         assert not user.shows("securities")
@@ -19,6 +18,6 @@ async def test_a_file_is_shown_before_enter_imports_it(tmp_path):
         await user.press("enter")
         await user.sees("Imported from positions.csv: 1 opening position")
         assert (positions.nominal("DS1034"), desk.entry) == (15_000_000, None)
-        actions.do_export_tables()
+        await user.press("ctrl+e")
         await user.sees("Exported ")
         assert len(list(desk.preferences.folders.exports.glob("positions-*.xlsx"))) == 1

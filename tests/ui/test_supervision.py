@@ -84,8 +84,9 @@ async def test_the_record_is_searched_and_exported_with_short_codes(terminal, op
         await user.sees("1 line")
         assert "11/12 rejected buy DS1034 7m @ 93.30" in user.cursor_line
         await user.press("E")
-        await user.sees("Exported to")
-    assert len(list(home.rglob("record-2026-12-21.*"))) == 1
+        await user.sees("Exported 1 row")
+    assert ",GAMA,desk1,11,12,buy DS1034 7m" in (home / "exports/record-2026-12-21.csv").read_text()
+    assert (home / "exports/record-2026-12-21.xlsx").exists()
 
 
 async def test_members_hear_nothing_that_is_the_operators(market, operator, alfa, beta, gama):

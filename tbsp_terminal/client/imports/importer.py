@@ -16,7 +16,6 @@ from tbsp_terminal.client.credit import Credit
 from tbsp_terminal.client.imports import kinds, quote_sheet, risk, statement
 from tbsp_terminal.client.imports.kinds import Kind
 from tbsp_terminal.client.imports.rows import Reading
-from tbsp_terminal.client.risk.positions import Holding
 from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.files.documents import D, read_document, write_document
 from tbsp_terminal.files.export import WORKBOOK, Value, unused_path, write_table
@@ -69,7 +68,7 @@ class Importer:
             _store(trading.tool.stored, replace(sheet, lines=sheet.lines | content))
             trading.tool.set_lines(content)
         elif kind is kinds.POSITIONS:
-            self._set_positions(content)
+            self._trading.positions.set_openings(content)
         elif kind is kinds.LIMITS:
             stored = trading.limits.stored
             stored.value = _store(stored, replace(stored.value, **content))
@@ -109,16 +108,6 @@ class Importer:
             held = self._books.ledger.trades(min(days), max(days))
             reading.summary, reading.entries = statement.compare(reading.content, held)
         return Plan(source, kind, reading)
-
-    def _set_positions(self, holdings: dict[str, Holding]) -> None:
-        positions = self._trading.positions
-        if not positions.is_complete:
-            raise InputError(positions.stored.problem or "earlier days' trades are coming: wait")
-        opening = positions.stored.value
-        held = {s: each for s, each in (opening.holdings | holdings).items() if each.nominal}
-        _store(positions.stored, replace(opening, day=self._picture.day, holdings=held))
-        opening.day, opening.holdings = self._picture.day, held
-        positions._recount()
 
     async def _list(self, securities: Sequence[Security]) -> None:
         """Every row has passed the market's own checks, so only a break can stop it half way."""

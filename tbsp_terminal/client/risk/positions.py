@@ -9,11 +9,12 @@ from functools import lru_cache
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
 from tbsp_terminal.client.marks import mark
-from tbsp_terminal.files.documents import Document
+from tbsp_terminal.files.documents import Document, write_document
 from tbsp_terminal.files.stored import Stored
 from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import Failure, InputError
@@ -119,17 +120,18 @@ class Positions:
 
     def set_opening(self, series: str, nominal: int, price: Decimal) -> None:
         """At a quoted price, so a yield for a bill."""
-        if not self.is_complete:
-            raise InputError(self.stored.problem or "earlier days' trades are still coming: wait")
         if (valuation := self._picture.valuation(series)) is None:
             raise InputError(f"{series} cannot be valued, so it takes no opening position")
+        self.set_openings({series: Holding(nominal, value_at(valuation, price))})
+
+    def set_openings(self, holdings: dict[str, Holding]) -> None:
+        """On the disk first, so that a failure leaves everything as it was."""
+        if not self.is_complete:
+            raise InputError(self.stored.problem or "earlier days' trades are still coming: wait")
         opening = self.stored.value
-        opening.day, opening.holdings[series] = (
-            self._picture.day,
-            Holding(nominal, value_at(valuation, price)),
-        )
-        opening.holdings = {key: each for key, each in opening.holdings.items() if each.nominal}
-        self.stored.save()
+        held = {s: each for s, each in (opening.holdings | holdings).items() if each.nominal}
+        write_document(self.stored.path, replace(opening, day=self._picture.day, holdings=held))
+        opening.day, opening.holdings = self._picture.day, held
         self._recount()
 
     def close(self) -> None:

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import partial
 
 from tbsp_terminal.client.blotter import allocation_text, export_blotter
 from tbsp_terminal.client.cancelling import pending, way_to_cancel
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.reconciliation import Reconciliation
-from tbsp_terminal.files.export import unused_path
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import DayStarted
@@ -56,7 +56,7 @@ class BlotterPage(Page[OwnTrade]):
         return "Open repos" if self._shows_repos else self.TITLE
 
     def columns(self) -> Sequence[Column[OwnTrade]]:
-        return [*DAY_COLUMNS, Column("Cancel", self._time_to_cancel, 6, 1)]
+        return [*DAY_COLUMNS, Column("Cancel", self._time_to_cancel, 6, 2)]
 
     def rows(self) -> Iterable[OwnTrade]:
         if self._shows_repos:
@@ -205,13 +205,8 @@ class BlotterPage(Page[OwnTrade]):
             self.desk.say("There are no trades here to export", "warning")
             return
         stem = f"blotter-{self.picture.member.code}-{self.day}"
-        path = unused_path(self.desk.preferences.folders.exports, stem, ".csv")
-        try:
-            export_blotter(path, trades, self._charges())
-        except OSError as error:
-            self.desk.say(f"Not exported: {error}", "error", "file")
-        else:
-            self.desk.say(f"Exported {counted(len(trades), 'trade')} to {path}", "good", "file")
+        write = partial(export_blotter, trades=trades, charges=self._charges())
+        self.desk.run(self.desk.export(stem, write, counted(len(trades), "trade")))
 
     async def _turn_day(self, step: int) -> None:
         self._show_repos(False)

@@ -79,7 +79,9 @@ class BondPage(Page[Flow]):
             )
             is_known = security.type not in (SecurityType.FLOATING, SecurityType.INDEXED)
             what += "" if is_known else ", if today's rate and index hold"
-            amount = money_text(rounded(flow * (security.index_ratio or Decimal(1))))
+            amount = money_text(
+                rounded(flow * security.index_ratio_on(self.picture.settlement_date))
+            )
             yield Flow(day, record, what, amount if is_known else f"~{amount}")
 
     def key(self, row: Flow) -> date:

@@ -1,11 +1,12 @@
 """The maker's desk: every quote in one grid, moved by single keys or left to the tool."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from tbsp_terminal.client.connection import Update
-from tbsp_terminal.client.duty_record import export_duty, standing
+from tbsp_terminal.client.duty_record import DUTY_HEADER, duty_rows, standing
 from tbsp_terminal.client.quoting import pricing
-from tbsp_terminal.files.export import unused_path
+from tbsp_terminal.files.export import write_table
 from tbsp_terminal.market.checks import check_size
 from tbsp_terminal.market.commands import Resume, Suspend
 from tbsp_terminal.market.errors import InputError
@@ -249,13 +250,11 @@ class QuotingPage(Page[str]):
             self.outdated = True
 
     def do_export_duty(self) -> None:
-        async def export() -> None:
-            member, folder = self.picture.member.code, self.desk.preferences.folders.exports
-            path = unused_path(folder, f"annex-g-{member}-{self.picture.day}", ".csv")
-            export_duty(path, self.picture, [member])
-            self.desk.say(f"Exported today's record to {path}", "good", "file")
-
-        self.desk.run(export())
+        member = self.picture.member.code
+        write = partial(write_table, header=DUTY_HEADER, rows=duty_rows(self.picture, [member]))
+        self.desk.run(
+            self.desk.export(f"annex-g-{member}-{self.picture.day}", write, "today's record")
+        )
 
     def _group(self) -> list[str]:
         if self.outdated:

@@ -6,10 +6,10 @@ from decimal import Decimal, InvalidOperation
 from functools import partial
 
 from tbsp_terminal.client.connection import Update
-from tbsp_terminal.client.duty_record import export_duty
+from tbsp_terminal.client.duty_record import DUTY_HEADER, duty_rows
 from tbsp_terminal.client.order_record import RecordLine, look_up, look_up_all
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.files.export import unused_path, write_csv
+from tbsp_terminal.files.export import Value, write_table
 from tbsp_terminal.market.enquiries import MAX_RECORDED
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import Prices
@@ -155,19 +155,18 @@ class SupervisionPage(Page[Item]):
         picture, shown = self.picture, self._list
         day = self._day if self._day and shown is self._record else picture.day
         stem = f"{shown.title.lower().replace(' ', '-')}-{day}"
-        path = unused_path(self.desk.preferences.folders.exports, stem, ".csv")
         self.refill()
+        header: Sequence[str] = [each.title for each in self.grid.columns]
+        rows: Sequence[Sequence[Value]] = [row.cells for row in self.grid.rows]
         if shown is self._record:
-            write_csv(
-                path, RecordLine._fields, await look_up_all(self.desk.client, day, self._search)
+            header, rows = (
+                RecordLine._fields,
+                await look_up_all(self.desk.client, day, self._search),
             )
         elif shown.title == "Duty":
-            export_duty(path, picture, [row.cells[0] for row in self.grid.rows])
-        else:
-            write_csv(
-                path, [each.title for each in self.grid.columns], (r.cells for r in self.grid.rows)
-            )
-        self.desk.say(f"Exported to {path}", "good", "file")
+            header, rows = DUTY_HEADER, duty_rows(picture, [row.cells[0] for row in self.grid.rows])
+        write = partial(write_table, header=header, rows=rows)
+        await self.desk.export(stem, write, counted(len(rows), "row"))
 
     def _waiting(self) -> dict[str, int]:
         if not self._urgent and self.picture.register:

@@ -1,1 +1,1 @@
-"""Benchmarks of real processes. Each module named in `__main__` has a `measure` function."""
+"""Each module here that has a `measure` function is a benchmark."""

@@ -2,23 +2,32 @@
 
 import argparse
 import sys
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from pkgutil import iter_modules
 
-from tests.benchmarks import demo, first_frame, grid
+from tests import benchmarks
+from tests.benchmarks.figure import Figure
 
-BENCHMARKS = {"first_frame": first_frame.measure, "demo": demo.measure, "grid": grid.measure}
+
+def _benchmarks() -> dict[str, Callable[[], Iterator[Figure]]]:
+    names = (each.name for each in iter_modules(benchmarks.__path__) if each.name != "__main__")
+    modules = {name: import_module(f"{benchmarks.__name__}.{name}") for name in names}
+    return {name: each.measure for name, each in modules.items() if hasattr(each, "measure")}
 
 
 def main() -> int:
-    known = ", ".join(BENCHMARKS)
+    measures = _benchmarks()
+    known = ", ".join(measures)
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
     parser.add_argument("names", nargs="*", metavar="name", help=f"{known}; all by default")
-    names = parser.parse_args().names or list(BENCHMARKS)
-    if unknown := [name for name in names if name not in BENCHMARKS]:
+    names = parser.parse_args().names or list(measures)
+    if unknown := [name for name in names if name not in measures]:
         parser.error(f"{unknown[0]} is no benchmark: choose from {known}")
     missed = False
     for name in names:
         print(name, flush=True)
-        for figure in BENCHMARKS[name]():
+        for figure in measures[name]():
             print(f"  {figure}", flush=True)
             missed |= figure.target is not None and not figure.is_met
     return int(missed)

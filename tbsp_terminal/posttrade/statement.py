@@ -16,7 +16,9 @@ _TRADING = (fees.CASH, fees.FOREIGN, fees.NEGOTIATED, fees.SEGMENT, fees.REPO)
 
 def monthly_fee(tariff: Tariff, registrations: Sequence[Member]) -> Decimal:
     """In full, however few of the month's days the member was one (Annex P I.A.1)."""
-    liable = (each.role for each in registrations if not each.is_issuers_agent)
+    liable = (
+        each.role for each in registrations if not (each.is_issuers_agent or each.is_excluded)
+    )
     role = fees.tariff_role(tariff, liable)
     return NOTHING if role is None else rounded(tariff.monthly[role])
 

@@ -10,7 +10,7 @@ from tbsp_terminal.client.preview.fee import fee_text
 from tbsp_terminal.market.commands import Admit
 from tbsp_terminal.market.members import Custodian, Role
 from tests.client.dealing import MEMBERS, NEXT_DAY, admit, say, typed, until
-from tests.posttrade.test_reports import lift
+from tests.posttrade.test_reports import lift, sheet_text
 from tests.ui.user import at_terminal
 
 SMALL = (80, 24)
@@ -56,8 +56,9 @@ async def test_the_ticket_and_the_blotter_follow_the_tiers(market, alfa, beta, t
         await user.press("[")
         await user.sees("done · fee 12,500.00 PLN")
         await user.press("E")
-        (path,) = tmp_path.rglob("blotter-*.csv")
-        assert path.read_text("utf-8").splitlines()[-1].endswith(",12500.00")
+        await user.sees("Exported 5 trades")
+        (path,) = tmp_path.rglob("blotter-*.xlsx")
+        assert sheet_text(path).endswith(" 12500")
 
 
 async def test_a_member_sees_and_exports_each_report(market, alfa, gama, tmp_path):

@@ -3,11 +3,14 @@ from datetime import date
 import pytest
 from msgspec.structs import replace
 
+from tbsp_terminal.files.securities import read_securities
+from tbsp_terminal.market.commands import Cancel
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.members import Custodian
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.reports import SettlementMessages
 from tbsp_terminal.posttrade.export import export
+from tbsp_terminal.posttrade.fees import both_sides
 from tbsp_terminal.posttrade.settlement import clearing, depository_reference, movements
 from tbsp_terminal.posttrade.swift import Instructions
 from tests.engine.harness import Market
@@ -141,6 +144,29 @@ def test_each_series_of_general_collateral_has_its_own_references():
     sent = [read(each.text) for each in messages(trade)]
     assert len({each["20C SEME"] for each in sent}) == 4
     assert sent[3]["20C PREV"] == sent[2]["20C SEME"] == "000001R020726355"
+
+
+def test_a_partial_cancellation_leaves_instructions_for_what_stands():
+    market = Market("10:00:00")
+    others = [
+        each for each in read_securities(None, RULES) if each.series.startswith(("DS103", "PS0730"))
+    ][:5]
+    for each in others:
+        market.list(each, fixing=True)
+    repo(f"GC 25m @ 4.123 {WEEK}", market)
+    whole = traded("ALFA allocate 1" + "".join(f" {e.series} 5m" for e in others), market=market)
+    market.execute("GAMA", Cancel("1", "too many series", part=7_500_000))
+    rest = market.trade.contract
+    sent = messages(market.trade, earlier=[whole])
+    assert sent[:10] == messages(whole) and len({each.reference for each in sent}) == len(sent)
+    legs = [effect(each.text) for each in sent]
+    opening = [each for each in legs if each[1] == rest.settlement_date]
+    assert sum(each[2] for each in opening) == rest.nominal == 17_500_000
+    assert sum(each[3] for each in opening) == -rest.amount
+    assert sum(each[3] for each in legs) == rest.repo.closing_amount - rest.amount
+    ((buyer, seller),) = both_sides(RULES.fees, [market.trade], ())
+    assert (buyer.cancellation, seller.cancellation) == (0, 1000)
+    assert buyer.fee == seller.fee == round(rest.amount * 7 / 365 * 15 / 100_000, 2)
 
 
 def test_a_correction_cancels_its_message_and_sends_another():

@@ -43,6 +43,9 @@ def test_the_monthly_fee_covers_the_first_cancellations(role, cancellations, due
 
 
 def test_who_pays_a_monthly_fee():
+    excluded = Member("ALFA", Role.MAKER, is_excluded=True)
+    assert statement([Member("ALFA", Role.MAKER), excluded]).fees == 37_500
+    assert statement([excluded]).fees == 0
     assert statement([Member("ALFA", Role.MAKER, is_issuers_agent=True)]).fees == 0
     assert statement([Member("ALFA", Role.INVESTOR), Member("ALFA", Role.TAKER)]).fees == 18_750
     assert statement([Member("ALFA", Role.MAKER), Member("ALFA", Role.TAKER)]).fees == 37_500

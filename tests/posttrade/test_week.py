@@ -23,14 +23,14 @@ MAKERS = ("ALFA", "BETA")
 
 
 async def deal(clients, dice):
-    """One trade, of any kind."""
+    """One trade, of any kind, which may then be cancelled."""
     maker = dice.choice(MAKERS)
     other = dice.choice([code for code in clients if code != maker])
     side, back, rests = dice.choice([("buy", "sell", "offer"), ("sell", "buy", "bid")])
     series = dice.choice(["DS1034", "DS1035", "BS0627", "EUR0532"])
     price = clients[maker].picture.listing(series).security.reference_price
     terms = (
-        f"{series} {dice.choice([30, 50, 250, 450])}m @ {price + Decimal(dice.randrange(9)) / 100}"
+        f"{series} {dice.choice([30, 150, 400, 500])}m @ {price + Decimal(dice.randrange(9)) / 100}"
     )
     kind = dice.choice(["book", "book", "book", "negotiated", "repo", "GC"])
     if kind == "book" and (other != "FUND" or series != "EUR0532"):
@@ -46,6 +46,8 @@ async def deal(clients, dice):
         lines.append(
             (other if side == "sell" else maker, f"allocate {number} DS1034 5m DS1035 15m")
         )
+    if dice.random() < 0.2:
+        lines += [(other, f"cancel {number} wrong size"), (maker, "accept")]
     for code, line in lines:
         assert isinstance(answer := await say(clients[code], line), Accepted), (line, answer)
     await until(clients[maker], lambda: clients[maker].picture.trade(str(number)))
@@ -131,7 +133,8 @@ async def test_a_week_adds_up_to_the_journal(market, alfa, beta, gama):
         for line in (await gama.enquire(Statistics(day))).lines:
             published.update({line.series: line.volume, "trades": line.trades})
         assert published == volumes
-    assert len(journal) == 120
+    cancelled = [each for each in journal if not each.contract.stands]
+    assert len(journal) == 120 and {"cash", "repo"} <= {each.contract.kind for each in cancelled}
 
     await market.set_clock("10:00:00", date(2027, 2, 1))
     await market.operate(SetRate(date(2027, 1, 29), Decimal("4.3125")))
@@ -139,7 +142,11 @@ async def test_a_week_adds_up_to_the_journal(market, alfa, beta, gama):
         statement = await client.enquire(FeeStatement("2027-01"))
         assert statement.is_final and (code not in MAKERS or statement.volume > 5_000_000_000)
         monthly = {"GAMA": 18_750, "FUND": 0}.get(code, 37_500)
-        assert statement.fees == monthly + fees_by_hand(code, journal)
+        cancelling = sum(
+            500 for each in cancelled if code in (each.buyer.member, each.seller.member)
+        )
+        cancelling = max(0, cancelling - 2_000) if monthly else cancelling
+        assert statement.fees == monthly + cancelling + fees_by_hand(code, journal)
         reported, shown, messages, fees = [], {}, [], Fees(client)
         for day in WEEK:
             reported += (await client.enquire(Activity(day))).trades

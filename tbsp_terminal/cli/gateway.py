@@ -10,7 +10,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from tbsp_terminal.cli import gateway_annex_n, gateway_members, gateway_reports, gateway_traders
+from tbsp_terminal.cli import (
+    gateway_annex_n,
+    gateway_journal,
+    gateway_members,
+    gateway_reports,
+    gateway_traders,
+)
 from tbsp_terminal.cli.files import picture_of, print_reading
 from tbsp_terminal.cli.gateway_common import Dir, command_line, group, in_a_loop, shell_words
 from tbsp_terminal.cli.output import print_table
@@ -40,6 +46,8 @@ app.add_typer(gateway_members.app, name="member")
 app.add_typer(gateway_traders.app, name="trader")
 app.add_typer(gateway_annex_n.app, name="annex-n")
 app.add_typer(gateway_reports.app, name="report")
+app.command()(gateway_journal.verify)
+app.command()(gateway_journal.backup)
 
 Port = Annotated[int | None, Option(metavar="N", min=0, max=65535, help="0 is any free port.")]
 

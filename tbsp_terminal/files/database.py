@@ -32,13 +32,17 @@ class Database:
         reset: bool = False,
         shared: bool = False,
         durable: bool = True,
+        read_only: bool = False,
     ) -> None:
-        """With no path it is in memory. If not durable, a power cut can cost its last commits."""
+        """With no path it is in memory. If not durable, a power cut can cost its last commits.
+
+        Read-only, it shows the file as it was on opening, while its owner goes on writing.
+        """
         self.path = path or Path(_IN_MEMORY)
-        self._durable = durable
+        self._durable, self._read_only = durable, read_only
         self._owner = (
             None
-            if shared or path is None
+            if shared or read_only or path is None
             else FileLock(f"{path}.lock", timeout=0, thread_local=False)
         )
         self._turn = threading.RLock()
@@ -52,9 +56,14 @@ class Database:
     def _open(self, formats: Sequence[str], reset: bool) -> None:
         path = self.path
         try:
-            if str(path) != _IN_MEMORY:
+            if str(path) != _IN_MEMORY and not self._read_only:
                 self._claim(reset)
-            self._sql = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+            self._sql = sqlite3.connect(
+                f"{path.absolute().as_uri()}?mode=ro" if self._read_only else path,
+                uri=self._read_only,
+                isolation_level=None,
+                check_same_thread=False,
+            )
         except Timeout:
             raise InUseError(
                 f"another copy of tbsp is using {path}: close that one first"
@@ -65,6 +74,9 @@ class Database:
             (version,) = sql.execute("PRAGMA user_version").fetchone()
             if version > len(formats):
                 raise StorageError(f"{path} is in format {version}, from a newer tbsp: upgrade")
+            if self._read_only:
+                sql.execute("BEGIN")
+                return
             sql.execute("PRAGMA journal_mode = WAL")
             sql.execute(f"PRAGMA synchronous = {'FULL' if self._durable else 'NORMAL'}")
             for number, script in enumerate(formats[version:], version + 1):
@@ -97,7 +109,7 @@ class Database:
                 raise StorageError(f"{self.path} is closed")
             try:
                 yield self._sql
-            except sqlite3.Error as error:
+            except (sqlite3.Error, UnicodeDecodeError) as error:  # it may quote damaged text
                 raise StorageError(f"cannot use {self.path}: {error}") from error
 
     @contextmanager

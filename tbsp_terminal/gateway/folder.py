@@ -41,6 +41,10 @@ class Folder:
         self.trust = path / "trust.pem"
         self.profiles = path / "profiles"
 
+    @property
+    def journal_in_use(self) -> Path:
+        return self.demo_journal if self.demo_journal.exists() else self.journal
+
     def read_settings(self) -> Settings:
         if not self.settings.is_file():
             raise InputError(f"{self.path} holds no gateway: make one with tbsp gateway init")

@@ -1,17 +1,17 @@
-"""The venue's record, in SQLite. `docs/formats.md` describes the tables."""
+"""The venue's record, in SQLite or PostgreSQL. `docs/formats.md` describes the tables."""
 
-import sqlite3
+import re
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from zlib import crc32
+from typing import TypeVar
 
 import msgspec
 from msgspec import Struct
+from msgspec.json import Decoder
 
-from tbsp_terminal.files.database import Database
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.enquiries import OrderRecord, Recorded
@@ -19,37 +19,15 @@ from tbsp_terminal.market.events import Answer, Event, MemberChanged, RateSet, T
 from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.tariff import ExchangeRate
+from tbsp_terminal.venue.sqlite import SqliteStore
+from tbsp_terminal.venue.tables import Commit, Row, Store, Tables, damaged
 
-_FORMATS = (
-    """
-    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-    CREATE TABLE entries (
-        seq INTEGER PRIMARY KEY, at TEXT NOT NULL, day TEXT NOT NULL,
-        member TEXT, trader TEXT, command_id TEXT, command BLOB,
-        events BLOB NOT NULL, crc INTEGER NOT NULL);
-    CREATE UNIQUE INDEX commands ON entries (member, trader, command_id, day);
-    CREATE INDEX days ON entries (day);
-    CREATE TABLE snapshot (
-        seq INTEGER PRIMARY KEY, at TEXT NOT NULL, events BLOB NOT NULL, crc INTEGER NOT NULL);
-    CREATE TABLE trades (
-        day TEXT NOT NULL, number INTEGER NOT NULL, buyer TEXT NOT NULL, seller TEXT NOT NULL,
-        trade BLOB NOT NULL, PRIMARY KEY (day, number));
-    CREATE INDEX bought ON trades (buyer, day);
-    CREATE INDEX sold ON trades (seller, day);
-    """,
-    """
-    CREATE TABLE versions (day TEXT NOT NULL, number INTEGER NOT NULL, trade BLOB NOT NULL);
-    CREATE INDEX amended ON versions (day);
-    CREATE TABLE registrations (member TEXT NOT NULL, day TEXT NOT NULL, terms BLOB NOT NULL);
-    CREATE INDEX registered ON registrations (member, day);
-    CREATE TABLE rates (month TEXT PRIMARY KEY, rate BLOB NOT NULL);
-    """,
-)
-
-_FILED = (Traded, TradeAmended, MemberChanged, RateSet)
+T = TypeVar("T")
+_FILED = frozenset({Traded, TradeAmended, MemberChanged, RateSet})
+_IDS_PER_QUERY = 10_000
 encode = msgspec.json.Encoder().encode
-_decode_events = msgspec.json.Decoder(list[Event]).decode
-_decode_trade = msgspec.json.Decoder(Trade).decode
+_EVENTS, _TRADE = Decoder(list[Event]), Decoder(Trade)
+_MEMBER, _RATE = Decoder(Member), Decoder(ExchangeRate)
 
 
 class Entry(Struct, frozen=True):
@@ -85,154 +63,166 @@ class Retention(Struct, frozen=True):
 
 
 class Journal:
-    """Opening it locks it against any other copy of the program."""
+    """A path is an SQLite file. Opening it locks it against any other copy of the program."""
 
-    def __init__(self, path: Path, retention: Retention | None = None, reset: bool = False) -> None:
-        self._database = Database(path, _FORMATS, reset=reset)
+    def __init__(
+        self, place: Path | Store, retention: Retention | None = None, reset: bool = False
+    ) -> None:
+        self.tables = Tables(SqliteStore(place, reset=reset) if isinstance(place, Path) else place)
         self._retention = retention
-        with self._reading() as sql:
-            self._last_seq: int = sql.execute(
-                "SELECT max((SELECT coalesce(max(seq), 0) FROM entries),"
-                " (SELECT coalesce(max(seq), 0) FROM snapshot))"
-            ).fetchone()[0]
 
     def close(self) -> None:
-        self._database.close()
+        self.tables.close()
 
     def fact(self, name: str, value: str) -> str:
         """A value fixed when the journal was made. The first call stores `value`."""
-        with self._database.transaction() as sql:
-            sql.execute("INSERT OR IGNORE INTO facts VALUES (?, ?)", (name, value))
-            return str(sql.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()[0])
+        if (known := self.recall(name)) is not None:
+            return known
+        self.keep(name, value)
+        return value
+
+    def recall(self, name: str) -> str | None:
+        return next((value for _, value in self.tables.select("facts", "name = ?", name)), None)
+
+    def keep(self, name: str, value: str) -> None:
+        with self.tables.commit() as commit:
+            commit.delete("facts", "name = ?", name)
+            commit.insert("facts", [(name, value)])
 
     def history(self) -> History | None:
         """The last snapshot and every event since, or None for a new market."""
-        events: list[Event] = []
-        with self._reading() as sql:
-            rows = sql.execute("SELECT seq, at, events, crc FROM snapshot").fetchall()
-            first = rows[0][0] if rows else 1
-            rows += sql.execute(
-                "SELECT seq, at, events, crc FROM entries WHERE seq >= ? ORDER BY seq",
-                (first + len(rows),),
-            )
-            for expected, (seq, _, data, crc) in enumerate(rows, first):
-                if seq != expected or not isinstance(data, bytes) or crc32(data) != crc:
-                    raise self._database.damaged(f"entry {expected} is missing or altered")
-                events += _decode_events(data)
-            return History(datetime.fromisoformat(rows[-1][1]), events) if rows else None
+        tables = self.tables
+        rows = tables.select("snapshot")
+        if len(rows) != tables.head.tallies.get("snapshot", (0, 0))[0]:
+            raise damaged(tables.store, "its snapshot is missing")
+        covered = rows[0][0] if rows else 0
+        later = tables.select("entries", "seq > ? ORDER BY seq", covered)
+        if odd := {row[0] for row in later} ^ set(range(covered + 1, tables.head.seq + 1)):
+            raise damaged(tables.store, f"entry {min(odd)} is missing or out of place")
+        rows += later
+        events = [event for row in rows for event in self._read(_EVENTS, row[-1])]
+        return History(datetime.fromisoformat(rows[-1][1]), events) if rows else None
 
     def append(self, entries: Sequence[Entry], snapshot: History | None = None) -> None:
         """All of it or none of it, and on the disk when this returns."""
-        last_seq = self._last_seq + len(entries)
-        with self._database.transaction() as sql:
-            sql.executemany(
-                "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                [_row(seq, entry) for seq, entry in enumerate(entries, self._last_seq + 1)],
-            )
-            for entry in entries:
-                for event in entry.events:
-                    if isinstance(event, _FILED):
-                        _file(sql, entry.at, event)
+        with self.tables.commit() as commit:
+            head = commit.head
+            commit.insert("entries", _rows(entries, head.seq + 1))
+            head.seq += len(entries)
+            _file(commit, entries)
             if snapshot is not None:
-                data = encode(snapshot.events)
-                sql.execute("DELETE FROM snapshot")
-                sql.execute(
-                    "INSERT INTO snapshot VALUES (?, ?, ?, ?)",
-                    (last_seq, snapshot.at.isoformat(), data, crc32(data)),
-                )
+                commit.delete("snapshot")
+                row = head.seq, snapshot.at.isoformat(), encode(snapshot.events)
+                commit.insert("snapshot", [row])
                 if self._retention is not None:
-                    _forget(sql, self._retention)
-        self._last_seq = last_seq
+                    self._forget(commit, self._retention)
 
     def decision(self, trader: Trader, command_id: str, since: date = date.min) -> Decision | None:
-        with self._reading() as sql:
-            row = sql.execute(
-                "SELECT command, events FROM entries WHERE member = ? AND trader = ?"
-                " AND command_id = ? AND day >= ? ORDER BY day DESC LIMIT 1",
-                (trader.member, trader.name, command_id, since.isoformat()),
-            ).fetchone()
-            return None if row is None else Decision(row[0], _answer(_decode_events(row[1])))
+        return self.decisions([(trader, command_id)], since).get((trader, command_id))
+
+    def decisions(
+        self, keys: Iterable[tuple[Trader, str]], day: date
+    ) -> dict[tuple[Trader, str], Decision]:
+        """For each trader's id that was used on or after `day`, its latest decision."""
+        wanted = set(keys)
+        ids = {_stored(command_id): command_id for _, command_id in wanted}
+        stored, found = list(ids), {}
+        for start in range(0, len(stored), _IDS_PER_QUERY):
+            some = stored[start : start + _IDS_PER_QUERY]
+            where = f"command_id IN ({', '.join('?' * len(some))}) AND day >= ?"
+            rows = self.tables.select("entries", where, *some, day.isoformat())
+            for *_, member, name, command_id, command, events in sorted(rows):
+                if (key := (Trader(member, name), ids[command_id])) in wanted:
+                    found[key] = Decision(command, _answer(self._read(_EVENTS, events)))
+        return found
 
     def trades(self, member: str, first: date, last: date) -> list[Trade]:
-        with self._reading() as sql:
-            rows = sql.execute(
-                "SELECT trade FROM trades WHERE (buyer = :member OR seller = :member)"
-                " AND day BETWEEN :first AND :last ORDER BY day, number",
-                {"member": member, "first": first.isoformat(), "last": last.isoformat()},
-            )
-            return [_decode_trade(data) for (data,) in rows]
+        where = "(buyer = ? OR seller = ?) AND day BETWEEN ? AND ? ORDER BY day, number"
+        rows = self.tables.select("trades", where, member, member, str(first), str(last))
+        return [self._read(_TRADE, row[-1]) for row in rows]
 
     def all_trades(self, day: date) -> list[Trade]:
-        with self._reading() as sql:
-            rows = sql.execute(
-                "SELECT trade FROM trades WHERE day = ? ORDER BY number", (str(day),)
-            )
-            return [_decode_trade(data) for (data,) in rows]
+        rows = self.tables.select("trades", "day = ? ORDER BY number", str(day))
+        return [self._read(_TRADE, row[-1]) for row in rows]
 
     def earlier_versions(self, day: date) -> defaultdict[int, list[Trade]]:
         """What the day's amended trades were before, by number, oldest first."""
         versions: defaultdict[int, list[Trade]] = defaultdict(list)
-        with self._reading() as sql:
-            query = "SELECT number, trade FROM versions WHERE day = ? ORDER BY rowid"
-            for number, data in sql.execute(query, (str(day),)):
-                versions[number].append(_decode_trade(data))
+        for *_, number, data in self.tables.select("versions", "day = ? ORDER BY filed", str(day)):
+            versions[number].append(self._read(_TRADE, data))
         return versions
 
     def registrations(self, member: str, first: date, last: date) -> list[Member] | None:
         """Each that was in force on any of those days, in order. None if none was ever filed."""
-        with self._reading() as sql:
-            query = "SELECT day, terms FROM registrations WHERE member = ? ORDER BY rowid"
-            rows = sql.execute(query, (member,)).fetchall()
-            before = [terms for day, terms in rows if day < str(first)]
-            during = [terms for day, terms in rows if str(first) <= day <= str(last)]
-            found = [msgspec.json.decode(each, type=Member) for each in before[-1:] + during]
-            return found if rows else None
+        rows = self.tables.select("registrations", "member = ? ORDER BY filed", member)
+        before = [terms for *_, day, terms in rows if day < str(first)]
+        during = [terms for *_, day, terms in rows if str(first) <= day <= str(last)]
+        return [self._read(_MEMBER, each) for each in before[-1:] + during] if rows else None
 
     def rate(self, month: date) -> ExchangeRate | None:
-        with self._reading() as sql:
-            query = "SELECT rate FROM rates WHERE month = ?"
-            row = sql.execute(query, (f"{month:%Y-%m}",)).fetchone()
-            return None if row is None else msgspec.json.decode(row[0], type=ExchangeRate)
+        rows = self.tables.select("rates", "month = ?", f"{month:%Y-%m}")
+        return self._read(_RATE, rows[0][-1]) if rows else None
 
     def recorded(self, wanted: OrderRecord) -> list[Recorded]:
-        words = wanted.search.lower().split()
-        text = "lower(member || '.' || trader || ' ' || CAST(command AS TEXT))"
-        found = f" AND instr({text}, ?)" * len(words)
-        with self._reading() as sql:
-            rows = sql.execute(
-                "SELECT seq, at, member, trader, command, events FROM entries INDEXED BY days"
-                f" WHERE day = ? AND seq < ? AND member NOTNULL{found}"
-                " ORDER BY seq DESC LIMIT ?",
-                (wanted.day.isoformat(), wanted.before or self._last_seq + 1, *words, wanted.most),
+        words = [re.sub("[!%_]", r"!\g<0>", word) for word in wanted.search.lower().split()]
+        text = f"lower(member || '.' || trader || ' ' || {self.tables.store.command_text})"
+        found = f" AND {text} LIKE ? ESCAPE '!'" * len(words)
+        span = self._entries_of(wanted.day)
+        rows = self.tables.select(
+            "entries",
+            f"seq >= ? AND seq < ? AND member IS NOT NULL{found} ORDER BY seq DESC LIMIT ?",
+            span.start,
+            min(span.stop, wanted.before or span.stop),
+            *(f"%{word}%".replace("\0", "\\u0000") for word in words),
+            wanted.most,
+        )
+        return [
+            Recorded(
+                seq,
+                datetime.fromisoformat(at),
+                Trader(member, trader),
+                msgspec.json.decode(command),
+                _answer(self._read(_EVENTS, events)),
             )
-            return [
-                Recorded(
-                    seq,
-                    datetime.fromisoformat(at),
-                    Trader(member, trader),
-                    msgspec.json.decode(command),
-                    _answer(_decode_events(events)),
-                )
-                for seq, at, member, trader, command, events in rows
-            ]
+            for seq, at, _, member, trader, _, command, events in rows
+        ]
 
     def trading_days(self, member: str) -> list[date]:
         """The days on which the member traded."""
-        with self._reading() as sql:
-            rows = sql.execute(
-                "SELECT day FROM trades WHERE buyer = :member"
-                " UNION SELECT day FROM trades WHERE seller = :member ORDER BY day",
-                {"member": member},
-            )
-            return [date.fromisoformat(day) for (day,) in rows]
-
-    @contextmanager
-    def _reading(self) -> Iterator[sqlite3.Connection]:
+        query = (
+            "SELECT day FROM trades WHERE buyer = ? UNION SELECT day FROM trades WHERE seller = ?"
+        )
         try:
-            with self._database.reading() as sql:
-                yield sql
-        except (msgspec.DecodeError, ValueError) as error:
-            raise self._database.damaged(str(error)) from error
+            return sorted(
+                date.fromisoformat(d) for (d,) in self.tables.query(query, member, member)
+            )
+        except (TypeError, ValueError) as error:
+            raise damaged(self.tables.store, str(error)) from error
+
+    def _entries_of(self, day: date) -> range:
+        """Found by halving, since time never runs back and an index would slow every commit."""
+
+        def side_of(seq: int) -> int:
+            rows = self.tables.select("entries", "seq >= ? ORDER BY seq LIMIT 1", seq)
+            return (date.fromisoformat(rows[0][2]) - day).days if rows else 1
+
+        every = range(self.tables.head.seq + 1)
+        return range(bisect_left(every, 0, key=side_of), bisect_left(every, 1, key=side_of))
+
+    def _forget(self, commit: Commit, retention: Retention) -> None:
+        for member in retention.simulated:
+            commit.delete("entries", "member = ?", member)
+        commit.delete("entries", "member IS NULL")
+        query = "SELECT DISTINCT day FROM trades ORDER BY day DESC LIMIT 1 OFFSET ?"
+        for (oldest,) in self.tables.query(query, retention.days - 1):
+            for table in ("entries", "trades", "versions"):
+                commit.delete(table, "day < ?", oldest)
+
+    def _read(self, decoder: Decoder[T], data: bytes) -> T:
+        try:
+            return decoder.decode(data)
+        except msgspec.DecodeError as error:
+            raise damaged(self.tables.store, str(error)) from error
 
 
 def _answer(events: Sequence[Event]) -> Answer:
@@ -241,48 +231,45 @@ def _answer(events: Sequence[Event]) -> Answer:
     return answer
 
 
-def _row(seq: int, entry: Entry) -> tuple[object, ...]:
-    data, trader, command = encode(entry.events), entry.trader, entry.command
-    sent = (trader.member, trader.name, command.id, encode(command)) if trader and command else ()
-    when = entry.at.isoformat(), day_of(entry.at).isoformat()
-    return seq, *when, *(sent or (None,) * 4), data, crc32(data)
+def _stored(command_id: str) -> str:
+    """PostgreSQL's text cannot hold a NUL."""
+    return command_id.replace("\\", "\\\\").replace("\0", "\\0")
 
 
-def _file(sql: sqlite3.Connection, at: datetime, event: Event) -> None:
-    """Where reports can find it without reading the entries."""
-    match event:
-        case Traded(trade) | TradeAmended(trade):
-            row = _trade_row(trade)
-            if type(event) is TradeAmended:
-                sql.execute(
-                    "INSERT INTO versions SELECT day, number, trade FROM trades"
-                    " WHERE day = ? AND number = ?",
-                    row[:2],
-                )
-            sql.execute(
-                "INSERT INTO trades VALUES (?, ?, ?, ?, ?)"
-                " ON CONFLICT DO UPDATE SET trade = excluded.trade",
-                row,
-            )
-        case MemberChanged(member):
-            row = member.code, day_of(at).isoformat(), encode(member)
-            sql.execute("INSERT INTO registrations VALUES (?, ?, ?)", row)
-        case RateSet(rate):
-            sql.execute("REPLACE INTO rates VALUES (?, ?)", (f"{rate.day:%Y-%m}", encode(rate)))
+def _rows(entries: Sequence[Entry], first: int) -> Iterator[Row]:
+    last, at, day = None, "", ""
+    for seq, entry in enumerate(entries, first):
+        if entry.at is not last:  # a commit's entries share their time
+            last, at, day = entry.at, entry.at.isoformat(), day_of(entry.at).isoformat()
+        trader, command, events = entry.trader, entry.command, encode(entry.events)
+        if trader is None or command is None:
+            yield seq, at, day, None, None, None, None, events
+        else:
+            key = _stored(command.id)
+            yield seq, at, day, trader.member, trader.name, key, encode(command), events
 
 
-def _trade_row(trade: Trade) -> tuple[object, ...]:
+def _file(commit: Commit, entries: Sequence[Entry]) -> None:
+    """Where reports can find them without reading the entries."""
+    trades: list[Row] = []
+    for at, event in [(e.at, v) for e in entries for v in e.events if type(v) in _FILED]:
+        match event:
+            case Traded(trade):
+                trades.append(_trade_row(trade))
+            case TradeAmended(trade):
+                commit.insert("trades", trades)  # it may be one of these
+                trades = [_trade_row(trade)]
+                key = trades[0][:2]
+                for earlier in commit.delete("trades", "day = ? AND number = ?", *key):
+                    commit.file("versions", *key, earlier[-1])
+            case MemberChanged(member):
+                commit.file("registrations", member.code, day_of(at).isoformat(), encode(member))
+            case RateSet(rate):
+                commit.delete("rates", "month = ?", month := f"{rate.day:%Y-%m}")
+                commit.insert("rates", [(month, encode(rate))])
+    commit.insert("trades", trades)
+
+
+def _trade_row(trade: Trade) -> Row:
     day, number = trade.contract.day.isoformat(), trade.contract.number
     return day, number, trade.buyer.member, trade.seller.member, encode(trade)
-
-
-def _forget(sql: sqlite3.Connection, retention: Retention) -> None:
-    sql.executemany("DELETE FROM entries WHERE member = ?", [(m,) for m in retention.simulated])
-    sql.execute("DELETE FROM entries WHERE member IS NULL")
-    oldest = sql.execute(
-        "SELECT DISTINCT day FROM trades ORDER BY day DESC LIMIT 1 OFFSET ?", (retention.days - 1,)
-    ).fetchone()
-    if oldest is not None:
-        sql.execute("DELETE FROM entries WHERE day < ?", oldest)
-        sql.execute("DELETE FROM trades WHERE day < ?", oldest)
-        sql.execute("DELETE FROM versions WHERE day < ?", oldest)

@@ -210,3 +210,14 @@ def test_bad_input_gets_one_message_and_changes_nothing(manage):
         assert cause in manage(line).complaint, line
     assert (Path("g/key.pem").read_bytes(), done(manage("member list g"))) == before
     assert not Path("new").exists()
+
+
+def test_a_journal_is_backed_up_and_verified(manage):
+    done(manage("member add g ALFA --role maker"))
+    extent = done(manage("verify g")).removeprefix("The journal is whole: ")
+    assert extent.startswith("0 trades, up to entry ")
+    assert done(manage("backup g copy")) == f"Copied to copy and checked: {extent}"
+    assert "ALFA" in done(manage("member list copy"))
+    Path("g/journal.db").write_bytes(b"")
+    result = manage("verify g")
+    assert result.status == 1 and "is damaged: it ends at entry 0" in result.err

@@ -52,11 +52,15 @@ def test_a_fact_keeps_its_first_value_until_a_reset(stored):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        ("DELETE FROM entries WHERE seq = 3", "entry 3 is missing or altered"),
-        ("UPDATE entries SET events = x'5b5d' WHERE seq = 2", "entry 2 is missing or altered"),
-        ("UPDATE entries SET events = replace(events, 'four', 'five')", "entry 2 is missing"),
-        ("UPDATE snapshot SET crc = crc + 1", "entry 1 is missing or altered"),
-        ("UPDATE entries SET at = 'noon'", "Invalid isoformat string: 'noon'"),
+        ("DELETE FROM entries WHERE seq = 3", "entry 3 is missing"),
+        ("DELETE FROM entries WHERE seq = 4", "entry 4 is missing"),
+        ("DELETE FROM entries", "entry 2 is missing"),
+        ("DELETE FROM snapshot", "its snapshot is missing"),
+        ("DELETE FROM head", "its head is missing or altered"),
+        ("UPDATE head SET head = replace(head, ':4', ':3')", "its head is missing or altered"),
+        ("UPDATE entries SET events = x'5b5d' WHERE seq = 2", "row 2 of entries is altered"),
+        ("UPDATE snapshot SET crc = crc + 1", "row 1 of snapshot is altered"),
+        ("UPDATE entries SET at = 'noon'", "row 2 of entries is altered"),
     ],
 )
 def test_an_altered_journal_is_refused(stored, damage, cause):
@@ -129,3 +133,14 @@ async def test_without_retention_nothing_is_forgotten(path):
         await deal_for_days(market, 0, 5)
         assert len(await market.venue.trading_days("GAMA")) == 5
     assert query(path, "SELECT count(*) FROM entries WHERE member = 'BETA'") == [(150,)]
+
+
+async def test_decisions_are_found_together_each_for_its_own_trader_and_day(market):
+    alfa, beta, ids = trader("ALFA"), trader("BETA"), ["a", "\0", "\\0", "ż'%"]
+    answers = {(alfa, i): await market.say("ALFA", "bid DS1034 5m @ 93.00", i) for i in ids}
+    await market.say("GAMA", "buy DS1034 5m @ 93.30", "a")
+    keys = [*answers, (beta, "a"), *((alfa, str(n)) for n in range(12_000))]
+    found = market.journal.decisions(keys, DAY)
+    assert {key: each.answer for key, each in found.items()} == answers
+    assert market.journal.decisions(keys, RULES.calendar.shift(DAY, 1)) == {}
+    assert market.journal.decisions([], DAY) == {}

@@ -1,0 +1,56 @@
+"""How far a journal is known to have got, kept outside it.
+
+A database that loses the end of its log falls back to an earlier commit, and looks whole. The mark
+is written after each commit and never flushed, so it may be behind the journal but never ahead.
+"""
+
+import os
+from contextlib import suppress
+from io import FileIO
+from pathlib import Path
+from zlib import crc32
+
+from tbsp_terminal.files.database import StorageError
+
+_DIGITS = slice(2, 22)
+
+
+class Mark:
+    """Make it before reading the journal, which a writer may be adding to."""
+
+    def __init__(self, journal: Path) -> None:
+        self.path = Path(f"{journal}.mark")
+        self._file: FileIO | None = None
+        self.seq = 0
+        with suppress(OSError, ValueError):  # a power cut can tear it, and then it says nothing
+            line = self.path.read_bytes()
+            if line == _line(seq := int(line[_DIGITS])):
+                self.seq = seq
+
+    def check(self, journal: str, seq: int) -> None:
+        if seq < self.seq:
+            raise StorageError(
+                f"{journal} is damaged: it ends at entry {seq}, but entry {self.seq} was written."
+                f" To go on without the rest, delete {self.path}"
+            )
+
+    def write(self, seq: int) -> None:
+        with suppress(OSError):  # the commit stands, and must be answered
+            if self._file is None:
+                self._file = FileIO(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o600), "w")
+            self._file.seek(0)
+            self._file.write(_line(seq))
+
+    def forget(self) -> None:
+        self.path.unlink(missing_ok=True)
+        self.seq = 0
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+            self._file = None
+
+
+def _line(seq: int) -> bytes:
+    text = b"1 %020d" % seq  # the format, then the entry
+    return b"%s %08x" % (text, crc32(text))

@@ -1,0 +1,43 @@
+"""The journal's tables in an SQLite file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from tbsp_terminal.files.database import Database
+from tbsp_terminal.venue.mark import Mark
+from tbsp_terminal.venue.tables import FORMATS, Row, Tables
+
+
+class SqliteStore(Database):
+    epoch = 0  # the file's lock never passes from a process that lives
+    command_text = "CAST(command AS TEXT)"
+
+    def __init__(self, path: Path, *, reset: bool = False, read_only: bool = False) -> None:
+        self.name, self.mark = str(path), Mark(path)
+        if self.mark.seq and not reset:
+            if not (path.is_file() and path.stat().st_size):
+                self.mark.check(self.name, 0)
+            if not read_only:  # a writer would delete a damaged log, and what is left in it
+                Tables(SqliteStore(path, read_only=True)).close()
+        super().__init__(path, FORMATS, reset=reset, read_only=read_only)
+        if reset:
+            self.mark.forget()
+
+    def scan(self, table: str) -> Iterator[Row]:
+        with self.reading() as sql:
+            rows = sql.execute(f"SELECT * FROM {table}")
+        while True:
+            with self.reading():
+                if not (some := rows.fetchmany(100)):
+                    return
+            yield from some
+
+    def check(self) -> None:
+        with self.reading() as sql:
+            (finding,) = sql.execute("PRAGMA integrity_check(1)").fetchone()
+        if finding != "ok":
+            raise self.damaged(" ".join(finding.split()))
+
+    def close(self) -> None:
+        self.mark.close()
+        super().close()

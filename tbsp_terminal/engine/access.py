@@ -40,6 +40,7 @@ class Access:
         stopped = tuple(dict.fromkeys(restriction.stopped))
         state.events.append(event := Restricted(replace(restriction, member=code, stopped=stopped)))
         self.restore(event)
+        state.vouched.clear()
         state.notify(f"Access for {code or 'every member'}: {event.restriction} (Art. 21d)", code)
         return Accepted(command.id)
 

@@ -1,13 +1,12 @@
 """Applications: they trade at once, and what is left lapses (Art. 25)."""
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.matcher import Matcher
 from tbsp_terminal.engine.odd_lots import OddLots
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import (
     APPLYING,
     check_application,
-    check_codes,
     check_name,
     sizes_in,
 )
@@ -24,17 +23,19 @@ class Applications:
 
     def apply(self, trader: Trader, command: Apply) -> Accepted:
         state = self._state
-        member = state.members[trader.member]
-        state.check_may(member, APPLYING[command.book])
+        codes = state.vouch(trader.member, APPLYING[command.book], command.codes)
         listing = state.listing(command.security)
-        codes = check_codes(member, command.codes)
-        price = check_application(state.rules, listing, command.size, command.price, command.book)
+        series, size, price = listing.security.series, command.size, command.price
+        book = self._matcher.books[series]
+        if size in book.sizes and price.is_finite() and price in book.prices:
+            price, is_odd_lot = book.prices[price], False  # what a Proposal may have, it may too
+        else:
+            price = check_application(state.rules, listing, size, price, command.book)
+            is_odd_lot = size == sizes_in(state.rules, listing.security, command.book).odd_lot
         if command.name:
             check_name(command.name)
-        series = listing.security.series
-        is_odd_lot = command.size == sizes_in(state.rules, listing.security, command.book).odd_lot
         if is_odd_lot:
-            self._odd_lots.requests.check_has_room(member.code)
+            self._odd_lots.requests.check_has_room(trader.member)
 
         order_id = state.new_id("R" if is_odd_lot else "A")
         order = WorkingOrder(order_id, series, trader, command.id, codes)
@@ -42,7 +43,7 @@ class Applications:
         if is_odd_lot and (resting := self._matcher.first_against(entry)):
             self._odd_lots.ask(entry, resting)
         else:
-            halted = self._matcher.sweep(entry)
+            halted = self._matcher.sweep(book, entry)
             if entry.left:
                 nothing = "nothing more" if entry.filled else "nothing"
                 reason = "its trade set off a halt" if halted else f"{nothing} at {price} or better"

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
 
-from tbsp_terminal.engine.book import WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import check_right
 from tbsp_terminal.market.commands import Excuse
@@ -28,7 +28,7 @@ class Duties:
         self._holdings = holdings
         self.today: dict[tuple[str, str], Duty] = {}  # by member and series
         self.excusals: dict[tuple[str | None, bool], Excusal] = {}
-        holdings.on_change.append(self._follow_quote)
+        holdings.on_quote.append(self._follow_quote)
         state.on_listing.append(lambda series: self.review(state.members, [series]))
         state.on_member.append(lambda member: self.review([member.code], state.listings))
         state.on_regime.append(lambda: self.review(state.members, state.listings))
@@ -80,7 +80,7 @@ class Duties:
             self.excusals.pop((excusal.member, excusal.by_operator), None)
 
     def _follow_quote(self, order: WorkingOrder) -> None:
-        if order.book is BookName.CASH and len(order.entries) == 2:
+        if order.book is BookName.CASH:
             state = self._state
             self._review(state.members[order.trader.member], state.listings[order.series], True)
 

@@ -61,7 +61,7 @@ class Engine:
         self._breakers = breakers = Breakers(state)
         cash = Matcher(state, holdings, trades, breakers)
         institutional = InstitutionalMatcher(state, holdings, trades, breakers)
-        self._matchers = (cash, institutional)
+        self._matchers, self._touched = (cash, institutional), cash.touched
         mid = MidPrice(state, holdings, cash, trades, breakers)
         self._repo_prices = RepoPrices(state, cash, trades)
         contracts = RepoContracts(state, trades, self._repo_prices)
@@ -81,7 +81,7 @@ class Engine:
         self._fixings = Fixings(state, holdings)
         amendments, tests = Amendments(state, trades), PriceTests(state, trades, self._fixings)
         self._cancellations = Cancellations(state, requests, amendments, tests)
-        self._surveillance = Surveillance(state, holdings, cash)
+        self._surveillance = Surveillance(state, cash)
         self.prices = Publication(state, cash, institutional, self._tapes, repo_book, contracts)
         self._timetable = Timetable(state, register.start_day, self._start_phase)
 
@@ -137,12 +137,16 @@ class Engine:
     def advance(self, now: datetime) -> list[Event]:
         """What happens by itself up to and including `now`."""
         self.state.advance(now)
-        return self._take_events()
+        taken, self.state.events = self.state.events, []
+        return taken
 
     def execute(self, trader: Trader, command: Command, now: datetime) -> list[Event]:
         """What happens up to `now`, then what the command does. The last event is its answer."""
         state = self.state
-        state.advance(now)
+        if state.now <= now < state.next_due:
+            state.now = now
+        else:
+            state.advance(now)
         try:
             if trader.member not in state.members:
                 raise Rejection(
@@ -154,9 +158,11 @@ class Engine:
         except Rejection as rejection:
             state.events.append(Rejected(command.id, rejection.rule, rejection.reason))
         else:
-            state.end_step()
+            if self._touched:
+                state.end_step()
             state.events.append(accepted)
-        return self._take_events()
+        taken, state.events = state.events, []
+        return taken
 
     def snapshot(self) -> list[Event]:
         """The shortest history that leads to the present state."""
@@ -186,10 +192,6 @@ class Engine:
 
     def statistics(self, series: str) -> Statistics:
         return self._tapes.statistics(series)
-
-    def _take_events(self) -> list[Event]:
-        taken, self.state.events = self.state.events, []
-        return taken
 
     def _start_phase(self) -> None:
         self.duties.review(self.state.members, self.state.listings)

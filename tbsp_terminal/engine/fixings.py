@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.duty import Fixing, next_fixing
@@ -27,7 +27,7 @@ class Fixings:
         self._latest: dict[tuple[str, int], Fixed] = {}  # by series and session
         self._tightest: defaultdict[str, dict[str, FixingQuoted]] = defaultdict(dict)
         self._session, self._starts, self._ends = self._await_next()
-        holdings.on_change.append(self._follow)
+        holdings.on_quote.append(self._follow)
         state.on_timer[Timer.FIXING] = self._turn
 
     def snapshot(self) -> Iterator[Fixed | FixingQuoted]:

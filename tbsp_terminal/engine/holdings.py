@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import check_name
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import BookName, ProposalStatus
+from tbsp_terminal.market.records import LIVE, BookName, ProposalStatus
 from tbsp_terminal.market.text import quoted
 
 
@@ -17,23 +17,32 @@ class Holdings:
         self._state = state
         self.of: defaultdict[str, dict[str, WorkingOrder]] = defaultdict(dict)  # by member and id
         self.quotes: dict[tuple[BookName, str, str], WorkingOrder] = {}  # by book, member, series
-        self.on_change: list[Callable[[WorkingOrder], None]] = []
+        self.on_quote: list[Callable[[WorkingOrder], None]] = []  # a double-side one has changed
+        self.on_change_while_asked: list[
+            Callable[[WorkingOrder], None]
+        ] = []  # if any request waits
 
     def everyones(self) -> list[WorkingOrder]:
         """Oldest first within each member, which is the order that restores them as they are."""
         return [order for member in sorted(self.of) for order in self.of[member].values()]
 
     def publish(self, order: WorkingOrder) -> None:
-        if not any(entry.left for entry in order.entries.values()):
+        bid, offer = order.bid, order.offer
+        if not ((bid and bid.left) or (offer and offer.left)):
             order.status = ProposalStatus.FILLED
-        self.file(order)
+        if order.status is not LIVE or order.id not in self.of[order.trader.member]:
+            self.file(order)
         self._state.events.append(order.changed())
-        for listener in self.on_change:
-            listener(order)
+        if bid and offer:
+            for listener in self.on_quote:
+                listener(order)
+        if self._state.waiting:
+            for listener in self.on_change_while_asked:
+                listener(order)
 
     def file(self, order: WorkingOrder) -> None:
         member = order.trader.member
-        is_double = len(order.entries) == 2
+        is_double = order.bid and order.offer
         if order.status.is_final:
             self.of[member].pop(order.id, None)
             if is_double:

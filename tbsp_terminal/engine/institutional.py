@@ -2,10 +2,11 @@
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Book, Entry
+from tbsp_terminal.engine.book import Book
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market.checks import check_right
@@ -13,7 +14,7 @@ from tbsp_terminal.market.commands import Exclude
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import OPERATOR, Member, Trader
-from tbsp_terminal.market.records import BookName, Side
+from tbsp_terminal.market.records import BookName
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Depth
@@ -42,7 +43,7 @@ class InstitutionalMatcher(Matcher):
     def first_against(self, entry: Entry) -> Entry | None:
         member = entry.order.trader.member
         for resting in (
-            self.book(entry.order.series).queues[entry.side.opposite].within(entry.price)
+            self.books[entry.order.series].queues[entry.side.opposite].within(entry.price)
         ):
             other = resting.order.trader.member
             if other != member and self._may_meet(member, other):
@@ -55,7 +56,7 @@ class InstitutionalMatcher(Matcher):
             return Depth(series, book=self.name)
         bids, offers = (
             queue.levels(shows=lambda entry: self._may_meet(member, entry.order.trader.member))
-            for queue in self.book(series).queues.values()
+            for queue in self.books[series].queues.values()
         )
         return Depth(series, bids, offers, self.name)
 
@@ -65,9 +66,9 @@ class InstitutionalMatcher(Matcher):
 
     def _is_crossed(self, book: Book) -> bool:
         """The Proposals of members that exclude each other may stay crossed."""
-        return book.is_crossed() and any(map(self.first_against, book.queues[Side.BUY]))
+        return book.is_crossed() and any(map(self.first_against, book.bids.entries))
 
     def _follow_lists(self, _: Member) -> None:
-        self.moved.update(self._books)
+        self.moved.update(self.books)
         for series in self._state.listings:
             self.uncross(series)

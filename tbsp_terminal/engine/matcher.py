@@ -1,21 +1,41 @@
 """Keeps the cash books and matches orders in them (Art. 24, 25). Its callers check the orders."""
 
-from collections.abc import Callable, Iterable
-from decimal import Decimal
+from typing import Protocol
 
-from tbsp_terminal.engine.book import Book, Entry, WorkingOrder
+from tbsp_terminal.engine.book import Book
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market.events import ProposalChanged
-from tbsp_terminal.market.records import BookName, Kind, ProposalStatus, Side
+from tbsp_terminal.market.records import LIVE, BookName, Kind, ProposalStatus, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Status
 
 
+class Watcher(Protocol):
+    def leads(self, book: Book, entry: Entry) -> None:
+        """It has gone to the head of a queue that was not empty."""
+
+    def arrives(self, entry: Entry, trades: bool) -> None:
+        """This and the next are called only in a book that the watcher has marked."""
+
+    def changed(self, order: WorkingOrder) -> None: ...
+
+
+class _Books(dict[str, Book]):
+    def __init__(self, state: State) -> None:
+        self._listings = state.listings
+
+    def __missing__(self, series: str) -> Book:
+        book = self[series] = Book(self._listings[series].security)
+        return book
+
+
 class Matcher:
     name = BookName.CASH
+    watcher: Watcher | None = None
 
     def __init__(
         self, state: State, holdings: Holdings, trades: Trades, breakers: Breakers
@@ -24,99 +44,111 @@ class Matcher:
         self._holdings = holdings
         self._trades = trades
         self._breakers = breakers
-        self._books: dict[str, Book] = {}
+        self.books = _Books(state)
         self._last_rank = 0
         self._kind = Kind(self.name)
         self.moved: set[str] = set()  # series whose depth may have changed since it was published
-        self.touched: dict[str, None] = {}  # the same, since the last step
-        self.far_ahead: Decimal | None = None  # of the next price, for `on_far_ahead`
-        self.on_far_ahead: list[Callable[[Entry, int], None]] = []  # with the ticks
-        self.on_arrival: list[Callable[[Entry, bool], None]] = []  # and whether it will trade
+        self.touched: dict[str, None] = {}  # those whose head may have, since the last step
+        self.head = 1  # how many entries of a queue count as its head
         breakers.on_reopen.append(self.uncross)
-
-    def book(self, series: str) -> Book:
-        if series not in self._books:
-            self._books[series] = Book(self._state.listings[series].security)
-        return self._books[series]
+        state.on_listing.append(lambda series: self.books[series].forget_terms())
 
     def forget(self, series: str) -> None:
-        self._books.pop(series, None)
+        self.books.pop(series, None)
 
     def note_move(self, series: str) -> None:
         self.moved.add(series)
         self.touched[series] = None
 
     def first_against(self, entry: Entry) -> Entry | None:
-        return self.book(entry.order.series).first_against(entry)
+        """The best entry that `entry` can trade with. It passes over its sender's own."""
+        order = entry.order
+        for resting in self.books[order.series].against[entry.side].within(entry.price):
+            if resting.order.trader.member != order.trader.member:
+                return resting
+        return None
 
     def enter(self, order: WorkingOrder) -> None:
         """Trade whichever sides of a Proposal are in no queue, and queue what remains of them."""
-        if order.status is ProposalStatus.LIVE:
-            self._arrive([e for e in order.entries.values() if e.left and not e.rank])
-        self.publish(order)
+        book = self.books[order.series]
+        for entry in order.entries.values():
+            if order.status is LIVE and entry.left and not entry.rank:
+                self.arrive(book, entry, book.against[entry.side].count_within(entry.price))
+        self.publish(book, order)
+
+    def arrive(self, book: Book, entry: Entry, reached: int) -> None:
+        """One side of a live Proposal, whose price reaches that many opposite entries."""
+        may_meet = reached or book.is_watched
+        if may_meet and self._matches_proposals(book.series) and self.sweep(book, entry):
+            self._cut_short(book, entry.order)
+        elif entry.left:
+            self._enqueue(book, entry)
 
     def take_out(self, order: WorkingOrder, status: ProposalStatus) -> None:
+        book = self.books[order.series]
         for entry in order.entries.values():
-            self.dequeue(entry)
+            self.dequeue(book, entry)
         order.status = status
-        self.publish(order)
+        self.publish(book, order)
 
-    def sweep(self, incoming: Entry) -> bool:
+    def sweep(self, book: Book, incoming: Entry) -> bool:
         """Trade `incoming` up to its price. Says whether a circuit breaker cut it short."""
         resting = self.first_against(incoming)
-        for listener in self.on_arrival:
-            listener(incoming, resting is not None)
+        if book.is_watched and self.watcher:
+            self.watcher.arrives(incoming, resting is not None)
         while resting:
-            if self.fill(incoming, resting):
+            if self.fill(book, incoming, resting):
                 return True
             resting = self.first_against(incoming) if incoming.left else None
         return False
 
-    def fill(self, incoming: Entry, resting: Entry) -> bool:
+    def fill(self, book: Book, incoming: Entry, resting: Entry) -> bool:
         """One trade, at the resting price. Says whether it halted the security."""
-        size, price = min(incoming.left, resting.shown), resting.price
-        had_hidden_size = resting.left > resting.shown
+        shown, price = resting.shown, resting.price
+        size, had_hidden_size = min(incoming.left, shown), resting.left > shown
         incoming.fill(size, price)
         resting.fill(size, price)
         self._trades.conclude(self._kind, incoming, resting, size, price)
         if not resting.left:
-            self.dequeue(resting)
+            self.dequeue(book, resting)
         elif had_hidden_size:  # topped up, and so sent to the back (Art. 24.4)
-            self.dequeue(resting)
-            self._enqueue(resting)
-        self.publish(resting.order)
-        return self._breakers.test(resting.order.series, price)
+            self.dequeue(book, resting)
+            self._enqueue(book, resting)
+        self.publish(book, resting.order)
+        return self._breakers.test(book.series, price)
 
     def uncross(self, series: str) -> None:
         """Put Proposals that waited for the open through the book, as if they arrived now."""
-        book = self.book(series)
+        book = self.books[series]
         if not self._matches_proposals(series) or not self._is_crossed(book):
             return
-        waiting = sorted((e for queue in book.queues.values() for e in queue), key=lambda e: e.rank)
+        waiting = sorted((*book.bids.entries, *book.offers.entries), key=lambda each: each.rank)
         for entry in waiting:
-            self.dequeue(entry)
+            self.dequeue(book, entry)
         for entry in waiting:
-            if entry.order.status is ProposalStatus.LIVE:
-                self._arrive([entry])
-                self.publish(entry.order)
+            if entry.order.status is LIVE:
+                self.arrive(book, entry, book.against[entry.side].count_within(entry.price))
+                self.publish(book, entry.order)
 
-    def dequeue(self, entry: Entry) -> None:
-        if entry.rank:
-            self.book(entry.order.series).queues[entry.side].remove(entry)
-            entry.rank = 0
+    def dequeue(self, book: Book, entry: Entry) -> None:
+        if entry.rank and book.queues[entry.side].remove(entry) < self.head:
+            self.touched[book.series] = None
 
-    def publish(self, order: WorkingOrder) -> None:
-        self.note_move(order.series)
+    def publish(self, book: Book, order: WorkingOrder) -> None:
+        self.moved.add(book.series)
         self._holdings.publish(order)
+        if book.is_watched and self.watcher:
+            self.watcher.changed(order)
 
     def restore(self, event: ProposalChanged) -> None:
         order = WorkingOrder.restored(event)
+        book = self.books[order.series]
         if earlier := self._holdings.of[order.trader.member].get(order.id):
             for entry in earlier.entries.values():
-                self.dequeue(entry)
+                self.dequeue(book, entry)
         for entry in order.entries.values():
             if entry.rank:
-                self.book(order.series).queues[entry.side].add(entry)
+                book.queues[entry.side].add(entry)
                 self._last_rank = max(self._last_rank, entry.rank)
         self.note_move(order.series)
         self._holdings.file(order)
@@ -128,19 +160,10 @@ class Matcher:
         state = self._state
         return state.phase is Phase.OPEN and state.listings[series].status is Status.TRADING
 
-    def _arrive(self, entries: Iterable[Entry]) -> None:
-        for entry in entries:
-            order = entry.order
-            if self._matches_proposals(order.series) and self.sweep(entry):
-                self._cut_short(order)
-                return
-            if entry.left:
-                self._enqueue(entry)
-
-    def _cut_short(self, order: WorkingOrder) -> None:
+    def _cut_short(self, book: Book, order: WorkingOrder) -> None:
         for side in Side:
             if (entry := order.entries.get(side)) and entry.left:
-                self.dequeue(entry)
+                self.dequeue(book, entry)
                 order.status = ProposalStatus.LAPSED
         if order.status is ProposalStatus.LAPSED:
             self._state.notify(
@@ -148,16 +171,10 @@ class Matcher:
                 order.trader.member,
             )
 
-    def _enqueue(self, entry: Entry) -> None:
-        self._last_rank += 1
-        entry.rank = self._last_rank
-        queue = self.book(entry.order.series).queues[entry.side]
-        lead = queue.lead_of(entry)
-        queue.add(entry)
-        if (
-            self.far_ahead is not None
-            and lead >= self.far_ahead
-            and self._state.phase is Phase.OPEN
-        ):
-            for listener in self.on_far_ahead:
-                listener(entry, int(lead / self._state.rules.settings.price_step))
+    def _enqueue(self, book: Book, entry: Entry) -> None:
+        entry.rank = self._last_rank = self._last_rank + 1
+        queue = book.queues[entry.side]
+        if (ahead := queue.add(entry)) < self.head:
+            self.touched[book.series] = None
+            if self.watcher and not ahead and len(queue.entries) > 1:
+                self.watcher.leads(book, entry)

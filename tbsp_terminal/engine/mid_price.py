@@ -4,12 +4,13 @@ from collections import defaultdict
 from datetime import datetime
 from decimal import Decimal
 from itertools import count
+from sys import maxsize
 from zlib import crc32
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market import mid_price
@@ -43,8 +44,10 @@ class MidPrice:
         self._trades = trades
         self._breakers = breakers
         self._queues: defaultdict[str, list[Entry]] = defaultdict(list)  # both sides, oldest first
-        self._means: dict[str, tuple[Decimal | None, datetime]] = {}  # and since when
+        self._means: dict[str, tuple[Decimal | None, datetime]] = {}  # doubled, and since when
         self._last_rank = 0
+        if max(state.rules.settings.mid_depth_levels, state.rules.settings.mid_mean_levels) > 1:
+            cash.head = maxsize
         state.on_timer[Timer.MID_PRICE] = self._match
         state.after_each_step.append(self._follow_cash_book)
         breakers.on_reopen.append(self._match)
@@ -74,6 +77,7 @@ class MidPrice:
 
     def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted:
         state, (entry,) = self._state, order.entries.values()
+        state.check_may(state.members[trader.member], self.right)
         if command.show is not None:
             raise Rejection("Art. 24.1b", "a Mid-Price Proposal shows nothing: leave out 'show'")
         codes = check_codes(state.members[trader.member], command.codes)
@@ -130,7 +134,7 @@ class MidPrice:
         settings = self._state.rules.settings
         if not self._state.phase.is_trading:
             return Depth(series)
-        return self._cash.book(series).depth(
+        return self._cash.books[series].depth(
             max(settings.mid_depth_levels, settings.mid_mean_levels)
         )
 
@@ -140,16 +144,27 @@ class MidPrice:
             series = touched.popitem()[0]
             if series not in state.listings:
                 continue
-            self._mean(series)
+            self._since(series)
             if self._queues.get(series):
                 self._match(series)
 
     def _mean(self, series: str) -> tuple[Decimal | None, datetime]:
         """And since when. One command may move the visible book and then reach the dark one."""
-        mean = mid_price.mean_price(self._state.rules, self._visible(series))
-        if series not in self._means or mean != self._means[series][0]:
-            self._means[series] = mean, self._state.now
-        return self._means[series]
+        return mid_price.mean_price(self._state.rules, self._visible(series)), self._since(series)
+
+    def _since(self, series: str) -> datetime:
+        """The mean moves with the sum of its prices, which costs less to work out."""
+        state, book = self._state, self._cash.books[series]
+        bids, offers = book.bids.entries, book.offers.entries
+        if self._cash.head > 1 or not (bids and offers and state.phase.is_trading):
+            mean = mid_price.mean_price(state.rules, self._visible(series))
+            twice = None if mean is None else 2 * mean
+        else:
+            twice = bids[0].price + offers[0].price
+        known = self._means.get(series)
+        if known is None or twice != known[0]:
+            known = self._means[series] = twice, state.now
+        return known[1]
 
     def _obstacle(self, series: str) -> str:
         state, listing = self._state, self._state.listings[series]

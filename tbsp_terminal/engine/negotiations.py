@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.repo.book import RepoBook
 from tbsp_terminal.engine.repo.contracts import RepoContracts
 from tbsp_terminal.engine.requests import INSTANT, Requests

@@ -2,9 +2,9 @@
 
 from datetime import timedelta
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.requests import Requests
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import check_listing, has_right
@@ -26,7 +26,7 @@ class OddLots:
         self._matcher = matcher
         self.requests = requests
         requests.procedures[RequestKind.ODD_LOT] = self
-        holdings.on_change.append(self._follow)
+        holdings.on_change_while_asked.append(self._follow)
 
     def ask(self, incoming: Entry, resting: Entry) -> None:
         """The Proposal stays open to others meanwhile."""
@@ -44,7 +44,10 @@ class OddLots:
         check_listing(state.rules, state.listings[request.series])
         self.requests.close(opened)
         proposal = self._holdings.of[opened.maker][opened.proposal_id]
-        self._matcher.fill(Entry.of_applicant(opened), proposal.entries[request.side.opposite])
+        book = self._matcher.books[request.series]
+        self._matcher.fill(
+            book, Entry.of_applicant(opened), proposal.entries[request.side.opposite]
+        )
 
     def refuse(self, opened: RequestOpened, reason: str) -> None:
         self.requests.lapse(opened, f"the maker refused: {reason}".rstrip(": "))
@@ -56,8 +59,6 @@ class OddLots:
         return member.code == opened.maker or has_right(self._state.rules, member, Right.APPLY)
 
     def _follow(self, proposal: WorkingOrder) -> None:
-        if not self.requests.waiting:
-            return
         for opened in self.requests.those(lambda each: each.proposal_id == proposal.id):
             if opened.request.kind is not RequestKind.ODD_LOT:
                 continue

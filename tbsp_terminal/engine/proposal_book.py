@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from tbsp_terminal.engine.book import WorkingOrder
+from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.market.commands import Change
 from tbsp_terminal.market.events import Accepted, ProposalChanged
 from tbsp_terminal.market.members import Trader

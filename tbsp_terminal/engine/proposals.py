@@ -1,67 +1,107 @@
-"""Setting the terms of Proposals in the cash and the institutional book (Art. 21)."""
+"""Setting the terms of Proposals in the cash and the institutional book (Art. 21).
+
+Every check comes before the first change, so a rejection leaves the old terms.
+"""
 
 from decimal import Decimal
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
+from tbsp_terminal.engine.book import Book
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.market.checks import (
-    PROPOSING,
-    Terms,
-    check_codes,
-    check_listing,
-    check_proposal,
-    check_threshold,
-)
+from tbsp_terminal.market import checks
 from tbsp_terminal.market.commands import Change, Propose, Quote
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, ProposalChanged
-from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import ProposalStatus, Side
-from tbsp_terminal.market.securities import Listing
+from tbsp_terminal.market.members import ShortCodes, Trader
+from tbsp_terminal.market.records import BUY, LIVE, SELL, SUSPENDED, ProposalStatus, Side
 
 
 class Proposals:
     def __init__(self, state: State, holdings: Holdings, matcher: Matcher) -> None:
-        self.right = PROPOSING[matcher.name]
+        self.right = checks.PROPOSING[matcher.name]
         self._state = state
         self._holdings = holdings
         self._matcher = matcher
 
     def quote(self, trader: Trader, command: Quote) -> Accepted:
-        self._check_may_propose(trader)
-        listing = self._state.listing(command.security)
-        terms = {
-            Side.BUY: (command.bid_size, command.bid),
-            Side.SELL: (command.offer_size, command.offer),
-        }
-        present = self._holdings.quotes.get((command.book, trader.member, listing.security.series))
-        status = ProposalStatus.SUSPENDED if command.suspended else ProposalStatus.LIVE
-        return self._set_terms(trader, command, listing, present, terms, command.show, status)
+        state, matcher = self._state, self._matcher
+        codes = state.vouch(trader.member, self.right, command.codes)
+        security = state.listing(command.security).security
+        book = matcher.books[security.series]
+        bid = self._checked(book, command.bid_size, command.bid)
+        offer = self._checked(book, command.offer_size, command.offer)
+        if command.show is not None:
+            self._check_show(book, command.show, max(command.bid_size, command.offer_size))
+        checks.check_spread(security, bid, offer)
+        order = self._holdings.quotes.get((matcher.name, trader.member, book.series))
+        if command.name:
+            self._holdings.check_name_is_free(trader, command.name, order)
+        if not command.suspended:
+            self._check_meets_none_of_own(trader, book, BUY, bid, order)
+            self._check_meets_none_of_own(trader, book, SELL, offer, order)
+
+        order = order or self._new_order(trader, book, command.id, codes)
+        order.status = SUSPENDED if command.suspended else LIVE
+        for side, size, price in ((BUY, command.bid_size, bid), (SELL, command.offer_size, offer)):
+            entry = order.entries.get(side) or Entry(order, side, price, size)
+            self._set_terms(book, entry, size, price, command.show)
+            entry.filled, entry.turnover, entry.average = 0, None, None  # a quote starts afresh
+        order.trader, order.command_id, order.codes = trader, command.id, codes
+        order.name, order.show = command.name or order.name, command.show
+        matcher.enter(order)
+        return Accepted(command.id, order.id)
 
     def propose(self, trader: Trader, command: Propose) -> Accepted:
-        self._check_may_propose(trader)
-        listing = self._state.listing(command.security)
-        terms = {command.side: (command.size, command.price)}
-        live = ProposalStatus.LIVE
-        return self._set_terms(trader, command, listing, None, terms, command.show, live)
+        state = self._state
+        codes = state.vouch(trader.member, self.right, command.codes)
+        book = self._matcher.books[state.listing(command.security).security.series]
+        price = self._checked(book, command.size, command.price)
+        if command.show is not None:
+            self._check_show(book, command.show, command.size)
+        self._holdings.check_name_is_free(trader, command.name, None)
+        self._check_meets_none_of_own(trader, book, command.side, price, None)
+
+        order = self._new_order(trader, book, command.id, codes)
+        order.name, order.show = command.name, command.show
+        Entry(order, command.side, price, command.size)
+        self._matcher.enter(order)
+        return Accepted(command.id, order.id)
 
     def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted:
-        (side,) = order.entries
-        show = order.show if command.show is None else command.show
-        listing = self._state.listings[order.series]
-        filled = order.entries[side].filled if command.counts_filled else 0
-        terms = {side: (max(command.size - filled, 0), command.price)}
-        return self._set_terms(trader, command, listing, order, terms, show, order.status)
+        matcher, entry = self._matcher, order.bid or order.offer
+        assert entry is not None
+        codes = self._state.vouch(trader.member, self.right, command.codes)
+        book, show = matcher.books[order.series], command.show
+        size = max(command.size - entry.filled, 0) if command.counts_filled else command.size
+        price = self._checked(book, size, command.price)
+        if show is None:
+            show = order.show
+        else:
+            self._check_show(book, show, size)
+        if command.name:
+            self._holdings.check_name_is_free(trader, command.name, order)
+        is_live = order.status is LIVE
+        if is_live and (reached := book.against[entry.side].count_within(price)):
+            self._check_meets_none_of_own(trader, book, entry.side, price, order)
+
+        self._set_terms(book, entry, size, price, show)
+        order.trader, order.command_id, order.codes = trader, command.id, codes
+        order.name, order.show = command.name or order.name, show
+        if is_live and not entry.rank:
+            matcher.arrive(book, entry, reached)
+        matcher.publish(book, order)
+        return Accepted(command.id, order.id)
 
     def check_can_resume(self, order: WorkingOrder) -> None:
         rules, listing = self._state.rules, self._state.listings[order.series]
-        check_listing(rules, listing)
+        checks.check_listing(rules, listing)
+        book = self._matcher.books[order.series]
         for side, entry in order.entries.items():
             if entry.left:
-                check_threshold(rules, listing, entry.price)
-                self._check_meets_none_of_own(order.trader, order.series, side, entry.price, order)
+                checks.check_threshold(rules, listing, entry.price)
+                self._check_meets_none_of_own(order.trader, book, side, entry.price, order)
 
     def enter(self, order: WorkingOrder) -> None:
         self._matcher.enter(order)
@@ -72,55 +112,48 @@ class Proposals:
     def restore(self, event: ProposalChanged) -> None:
         self._matcher.restore(event)
 
+    def _checked(self, book: Book, size: int, price: Decimal) -> Decimal:
+        """The price as the book keeps it. Terms that have passed once need only be looked up."""
+        if size in book.sizes and price.is_finite() and (kept := book.prices.get(price)):
+            return kept
+        rules, listing = self._state.rules, self._state.listings[book.series]
+        terms = checks.check_proposal(
+            rules, listing, {BUY: (size, price)}, None, self._matcher.name
+        )
+        book.remember(*terms[BUY])
+        return terms[BUY][1]
+
+    def _new_order(
+        self, trader: Trader, book: Book, command_id: str, codes: ShortCodes
+    ) -> WorkingOrder:
+        self._holdings.check_has_room(trader)
+        order_id = self._state.new_id("P")
+        return WorkingOrder(order_id, book.series, trader, command_id, codes, self._matcher.name)
+
     def _set_terms(
-        self,
-        trader: Trader,
-        command: Quote | Propose | Change,
-        listing: Listing,
-        order: WorkingOrder | None,
-        terms: Terms,
-        show: int | None,
-        status: ProposalStatus,
-    ) -> Accepted:
-        """Every check comes before the first change, so a rejection leaves the old terms."""
-        state, series = self._state, listing.security.series
-        codes = check_codes(state.members[trader.member], command.codes)
-        terms = check_proposal(state.rules, listing, terms, command.show, self._matcher.name)
-        self._holdings.check_name_is_free(trader, command.name, order)
-        if status is ProposalStatus.LIVE:
-            for side, (_, price) in terms.items():
-                self._check_meets_none_of_own(trader, series, side, price, order)
-        if order is None:
-            self._holdings.check_has_room(trader)
-            order = WorkingOrder(
-                state.new_id("P"), series, trader, command.id, codes, self._matcher.name
-            )
+        self, book: Book, entry: Entry, size: int, price: Decimal, show: int | None
+    ) -> None:
+        keeps_place = (
+            price == entry.price
+            and entry.order.status is LIVE
+            and size <= entry.left
+            and min(size, show or size) <= entry.shown
+        )
+        if not keeps_place:
+            self._matcher.dequeue(book, entry)
+        entry.price, entry.left = price, size
 
-        for side, (size, price) in terms.items():
-            entry = order.entries.get(side) or Entry(order, side, price, size)
-            keeps_place = (
-                status is ProposalStatus.LIVE
-                and price == entry.price
-                and size <= entry.left
-                and min(size, show or size) <= entry.shown
-            )
-            if not keeps_place:
-                self._matcher.dequeue(entry)
-            entry.price, entry.left = price, size
-            if len(terms) == 2:  # a quote starts afresh, where a changed Proposal carries on
-                entry.filled, entry.turnover = 0, Decimal(0)
-        order.trader, order.command_id, order.codes = trader, command.id, codes
-        order.name, order.show, order.status = command.name or order.name, show, status
-        self._matcher.enter(order)
-        return Accepted(command.id, order.id)
-
-    def _check_may_propose(self, trader: Trader) -> None:
-        self._state.check_may(self._state.members[trader.member], self.right)
+    def _check_show(self, book: Book, show: int, size: int) -> None:
+        security = self._state.listings[book.series].security
+        checks.check_show(
+            checks.sizes_in(self._state.rules, security, self._matcher.name), show, size
+        )
 
     def _check_meets_none_of_own(
-        self, trader: Trader, series: str, side: Side, price: Decimal, order: WorkingOrder | None
+        self, trader: Trader, book: Book, side: Side, price: Decimal, order: WorkingOrder | None
     ) -> None:
-        for resting in self._matcher.book(series).queues[side.opposite].within(price):
+        queue = book.against[side]
+        for resting in queue.entries[: queue.count_within(price)]:
             if resting.order.trader.member == trader.member and resting.order is not order:
                 raise Rejection(
                     "Art. 22",

@@ -35,7 +35,7 @@ class Publication:
 
     def depth(self, series: str) -> Depth:
         """Empty in the pre-market, when makers see only their own Proposals (Art. 21.4)."""
-        return self._cash.book(series).depth() if self._state.phase.is_trading else Depth(series)
+        return self._cash.books[series].depth() if self._state.phase.is_trading else Depth(series)
 
     def whole(self, member: Member) -> Iterator[Prices]:
         """Empty where the member may not look, so that it replaces what it saw before."""

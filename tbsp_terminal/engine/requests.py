@@ -31,7 +31,7 @@ class Procedure(Protocol):
 class Requests:
     def __init__(self, state: State) -> None:
         self._state = state
-        self.waiting: dict[str, RequestOpened] = {}  # oldest first
+        self.waiting = state.waiting
         self.procedures: dict[RequestKind, Procedure] = {}
         state.on_timer[Timer.REQUEST] = self._expire
         state.on_member.append(self._follow_rights)

@@ -1,12 +1,13 @@
 """The state that every procedure of the engine shares."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, datetime
 from enum import IntEnum
 from heapq import heappop, heappush
 
 from tbsp_terminal.market.calendar import day_of
-from tbsp_terminal.market.checks import check_hours, check_right
+from tbsp_terminal.market.checks import check_codes, check_hours, check_right
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import (
     DayStarted,
@@ -15,8 +16,9 @@ from tbsp_terminal.market.events import (
     MemberChanged,
     Notice,
     RegimeChanged,
+    RequestOpened,
 )
-from tbsp_terminal.market.members import OPERATOR, Member, Trader
+from tbsp_terminal.market.members import OPERATOR, Member, ShortCodes, Trader
 from tbsp_terminal.market.records import GC
 from tbsp_terminal.market.rules import Phase, Right, Rules
 from tbsp_terminal.market.securities import Listing, find
@@ -49,6 +51,8 @@ class State:
         self.listings: dict[str, Listing] = {}
         self.regime = Regime()
         self.restrictions: dict[str | None, Restriction] = {}
+        self.waiting: dict[str, RequestOpened] = {}  # oldest first
+        self.vouched: defaultdict[Right, dict[str, set[int]]] = defaultdict(dict)
         self.last_order = 0
         self.events: list[Event] = []
         self.on_timer: dict[Timer, Callable[[str], None]] = {}
@@ -56,15 +60,14 @@ class State:
         self.on_regime: list[Callable[[], None]] = []  # also when the hours change
         self.on_listing: list[Callable[[str], None]] = []
         self.on_member: list[Callable[[Member], None]] = []
-        self.after_each_step: list[Callable[[], None]] = []  # each command and each timer
+        self.after_each_step: list[Callable[[], None]] = []  # that may have moved a best price
+        self.next_due = now
         self._timers: list[tuple[datetime, Timer, str]] = []
 
     def set_timer(self, due: datetime, timer: Timer, subject: str = "") -> None:
         """Timers are never cancelled: a handler checks that its subject still waits."""
         heappush(self._timers, (due, timer, subject))
-
-    def next_due(self) -> datetime:
-        return self._timers[0][0]  # the timetable always has one set
+        self.next_due = self._timers[0][0]
 
     def advance(self, now: datetime) -> None:
         """Fire each timer at its own time. Time never runs backwards."""
@@ -73,7 +76,7 @@ class State:
             self.now = max(self.now, due)
             self.on_timer[timer](subject)
             self.end_step()
-        self.now = max(self.now, now)
+        self.now, self.next_due = max(self.now, now), self._timers[0][0]  # the timetable keeps one
 
     def end_step(self) -> None:
         for listener in self.after_each_step:
@@ -92,6 +95,7 @@ class State:
 
     def set_member(self, member: Member) -> None:
         self.members[member.code] = member
+        self.vouched.clear()
         self.events.append(MemberChanged(member))
         for listener in self.on_member:
             listener(member)
@@ -123,6 +127,24 @@ class State:
 
     def notify(self, text: str, member: str | None = None) -> None:
         self.events.append(Notice(self.now, text, member))
+
+    def vouch(self, code: str, right: Right, codes: ShortCodes | None) -> ShortCodes:
+        """`check_may` and the check of short codes, for a right whose hours are the phases.
+
+        What has passed is remembered until a member, a restriction or the phase changes.
+        """
+        known = self.vouched[right].get(code)
+        if (
+            codes is None
+            or known is None
+            or codes.decision not in known
+            or codes.execution not in known
+        ):
+            member = self.members[code]
+            self.check_may(member, right)
+            self.vouched[right][code] = {*member.person_codes, *member.algorithm_codes}
+            return check_codes(member, codes)
+        return codes
 
     def check_may(self, member: Member, right: Right) -> None:
         check_right(self.rules, member, right)

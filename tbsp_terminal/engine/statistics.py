@@ -10,6 +10,12 @@ from tbsp_terminal.market.records import BookName, Contract, Kind, Trade
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import RECENT_TRADES, DayPrices, Print, Statistics, Summary
 
+_NEGOTIATED = Kind.NEGOTIATED
+_TAPES = {
+    **dict.fromkeys((Kind.CASH, Kind.MID, Kind.NEGOTIATED), BookName.CASH),
+    Kind.INSTITUTIONAL: BookName.INSTITUTIONAL,
+}
+
 
 class _Tally:
     """Running totals, whose cost grows with the number of prices and not of trades."""
@@ -21,11 +27,11 @@ class _Tally:
 
     def count(self, trade: Print, sign: int) -> None:
         self._trades += sign
-        if trade.kind is Kind.NEGOTIATED:
+        if trade.kind is _NEGOTIATED:
             self._negotiated += sign * trade.size
             return
         self._volumes[trade.price] += sign * trade.size
-        if not self._volumes[trade.price]:
+        if sign < 0 and not self._volumes[trade.price]:
             del self._volumes[trade.price]
 
     def summary(self) -> Summary | None:
@@ -54,6 +60,7 @@ class Tapes:
     def __init__(self, state: State, trades: Trades) -> None:
         self._state = state
         self._trades = trades
+        self._minute = self._next_minute = state.now
         self.redrawn: set[str] = set()  # series whose day has lost a trade
         self._window = timedelta(seconds=state.rules.statistics_window_s)
         self._tapes: defaultdict[tuple[BookName, str], _Tape] = defaultdict(_Tape)
@@ -87,9 +94,8 @@ class Tapes:
 
     def _add(self, trade: Trade) -> None:
         contract = trade.contract
-        if contract.kind is Kind.REPO:
+        if (book := _TAPES.get(contract.kind)) is None:
             return
-        book = BookName.INSTITUTIONAL if contract.kind is Kind.INSTITUTIONAL else BookName.CASH
         sale = Print(
             contract.at, contract.price, contract.nominal, contract.aggressor, contract.kind
         )
@@ -98,8 +104,11 @@ class Tapes:
             self._state.set_timer(sale.at + self._window, Timer.STATISTICS, contract.series)
         tape.latest.appendleft(sale)
         tape.window.append(sale)
-        if sale.kind is not Kind.NEGOTIATED:
-            tape.minutes[sale.at.replace(second=0, microsecond=0)] = sale.price
+        if sale.kind is not _NEGOTIATED:
+            if not self._minute <= sale.at < self._next_minute:
+                self._minute = sale.at.replace(second=0, microsecond=0)
+                self._next_minute = self._minute + timedelta(minutes=1)
+            tape.minutes[self._minute] = sale.price
         tape.day.count(sale, 1)
         tape.recent.count(sale, 1)
         self.moved[book].add(contract.series)

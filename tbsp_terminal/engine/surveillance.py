@@ -6,27 +6,25 @@ from datetime import timedelta
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
-from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.book import Book
 from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.events import Shifted, Suspected
-from tbsp_terminal.market.records import BookName, Side
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.supervision import KEPT_SUSPICIONS, Shift, Suspicion
 from tbsp_terminal.market.units import size_text
 
 
 class Surveillance:
-    def __init__(self, state: State, holdings: Holdings, cash: Matcher) -> None:
+    def __init__(self, state: State, cash: Matcher) -> None:
         self._state = state
         self._shifts: dict[tuple[str, str, Side], Shift] = {}  # by member, series and side
         self._found: deque[Suspected] = deque(maxlen=KEPT_SUSPICIONS)
-        settings = state.rules.settings
-        cash.far_ahead = settings.shift_ticks * settings.price_step
-        cash.on_far_ahead.append(self._note_shift)
-        cash.on_arrival.append(self._judge)
-        holdings.on_change.append(self._note_removal)
-        state.on_day.append(self._shifts.clear)
+        self._cash = cash
+        cash.watcher = self
+        state.on_day.append(self._start_day)
 
     def snapshot(self) -> Iterator[Shifted | Suspected]:
         yield from map(Shifted, self._shifts.values())
@@ -38,21 +36,30 @@ class Surveillance:
         else:
             shift = event.shift
             self._shifts[shift.member, shift.series, shift.side] = shift
+            self._cash.books[shift.series].is_watched = True
+
+    def _start_day(self) -> None:
+        self._shifts.clear()
+        for book in self._cash.books.values():
+            book.is_watched = False
 
     def _record(self, event: Shifted | Suspected) -> None:
         self._state.events.append(event)
         self.restore(event)
 
-    def _note_shift(self, entry: Entry, ticks: int) -> None:
-        order, state = entry.order, self._state
+    def leads(self, book: Book, entry: Entry) -> None:
+        order, state, settings = entry.order, self._state, self._state.rules.settings
+        ticks = int(
+            abs(entry.price - book.queues[entry.side].entries[1].price) / settings.price_step
+        )
+        if ticks < settings.shift_ticks or state.phase is not Phase.OPEN:
+            return
         whose = order.trader.member, order.series, entry.side
         known = self._shifts.get(whose)
         if known is None or known.is_removed or known.price != entry.price:
             self._record(Shifted(Shift(*whose, order.id, entry.price, ticks, state.now)))
 
-    def _note_removal(self, order: WorkingOrder) -> None:
-        if not self._shifts or order.book is not BookName.CASH:
-            return
+    def changed(self, order: WorkingOrder) -> None:
         for side, entry in order.entries.items():
             shift = self._shifts.get((order.trader.member, order.series, side))
             if shift is None or shift.is_removed or shift.proposal != order.id:
@@ -63,7 +70,7 @@ class Surveillance:
                 gone = replace(shift, at=self._state.now, is_removed=True, is_reported=is_spent)
                 self._record(Shifted(gone))
 
-    def _judge(self, entry: Entry, trades: bool) -> None:
+    def arrives(self, entry: Entry, trades: bool) -> None:
         """The other side of a double-side Proposal is a maker's duty, unless it trades at once."""
         order, state = entry.order, self._state
         shift = self._shifts.get((order.trader.member, order.series, entry.side.opposite))

@@ -109,6 +109,7 @@ class Timetable:
         state.set_timer(self._due, Timer.TIMETABLE)
         if phase is not state.phase:
             state.phase = phase
+            state.vouched.clear()
             state.events.append(PhaseChanged(state.now, phase))
             self._on_phase()
 

@@ -1,15 +1,19 @@
 """Registering trades (Art. 27): today's, and the repos that are still open."""
 
 from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Entry
+from tbsp_terminal.engine.orders import Entry
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.events import TradeAmended, Traded
-from tbsp_terminal.market.records import Contract, Kind, Side, Standing, Trade
+from tbsp_terminal.market.records import BUY, Contract, Kind, Party, Standing, Trade
+from tbsp_terminal.market.rules import Rules
+from tbsp_terminal.market.securities import Security, SecurityType
 from tbsp_terminal.market.valuation import quoted_yield, valuation
 
 
@@ -47,37 +51,43 @@ class Trades:
         """An outright sale."""
         state = self._state
         security = state.listings[resting.order.series].security
-        value = valuation(security, state.settlement_date, state.rules)
+        accrued, amount, yield_ = _values(security, state.settlement_date, state.rules, price, size)
         contract = Contract(
-            day=state.day,
-            number=self.next_number,
-            at=state.now,
-            kind=kind,
-            series=security.series,
-            isin=security.isin,
-            currency=security.currency,
-            price=price,
-            nominal=size,
-            settlement_date=state.settlement_date,
-            accrued=value.accrued,
-            amount=value.amount(price, size),
-            yield_=quoted_yield(value, price),
-            aggressor=incoming.side,
+            state.day,
+            len(self.today) + 1,
+            state.now,
+            kind,
+            security.series,
+            security.isin,
+            security.currency,
+            price,
+            size,
+            state.settlement_date,
+            accrued,
+            amount,
+            yield_,
+            incoming.side,
         )
-        buyer, seller = (incoming, resting) if incoming.side is Side.BUY else (resting, incoming)
-        novated = state.rules.clearing.novates(security.is_bill, False, kind is Kind.NEGOTIATED)
-        self.record(Trade(contract, buyer.party(), seller.party(), novated))
+        buyer, seller = (incoming, resting) if incoming.side is BUY else (resting, incoming)
+        self.record(
+            contract, buyer.party(), seller.party(), _novates(state.rules, security.type, kind)
+        )
 
-    def record(self, trade: Trade) -> None:
+    def record(self, contract: Contract, buyer: Party, seller: Party, novated: bool) -> None:
         """With the facts that fees and settlement will need, which may change later."""
         state = self._state
-        parties = (state.members[each.member] for each in (trade.buyer, trade.seller))
-        buyer, seller = (Standing(each.role, each.is_issuers_agent) for each in parties)
-        listing = state.listings.get(trade.contract.series)
+        one, other = state.members[buyer.member], state.members[seller.member]
+        standings = (
+            Standing(one.role, one.is_issuers_agent),
+            Standing(other.role, other.is_issuers_agent),
+        )
+        listing = state.listings.get(contract.series)
         security_type = listing.security.type if listing else None
-        trade = replace(trade, standings=(buyer, seller), security_type=security_type)
-        state.events.append(event := Traded(trade))
-        self.restore(event)
+        trade = Trade(contract, buyer, seller, novated, standings, security_type)
+        state.events.append(Traded(trade))
+        self.today.append(trade)
+        for listener in self.on_trade:
+            listener(trade)
 
     def amend(self, trade: Trade, **changes: Any) -> None:
         contract = replace(trade.contract, revision=trade.contract.revision + 1, **changes)
@@ -103,3 +113,18 @@ class Trades:
             each.contract.id: each for each in known if each.contract.is_open_on(day)
         }
         self.today = []
+
+
+@lru_cache(maxsize=16_384)
+def _values(
+    security: Security, settlement: date, rules: Rules, price: Decimal, size: int
+) -> tuple[Decimal, Decimal, Decimal | None]:
+    value = valuation(security, settlement, rules)
+    return value.accrued, value.amount(price, size), quoted_yield(value, price)
+
+
+@lru_cache(maxsize=256)
+def _novates(rules: Rules, security_type: SecurityType, kind: Kind) -> bool:
+    return rules.clearing.novates(
+        security_type is SecurityType.BILL, False, kind is Kind.NEGOTIATED
+    )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from tbsp_terminal.engine.book import WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.proposal_book import ProposalBook
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import has_right
@@ -27,11 +27,11 @@ class Upkeep:
         state.on_member.append(self._follow_rights)
 
     def change(self, trader: Trader, command: Change) -> Accepted:
-        self._check_may_hold(trader)
-        order = self._one_side(trader, command.proposal, "send a new quote to change it")
-        book = self._books[order.book]
-        self._state.check_may(self._state.members[trader.member], book.right)
-        return book.change(trader, command, order)
+        order = self._holdings.of[trader.member].get(command.proposal)
+        if order is None or (order.bid and order.offer) or command.counts_filled:
+            self._check_may_hold(trader)
+            order = self._one_side(trader, command.proposal, "send a new quote to change it")
+        return self._books[order.book].change(trader, command, order)
 
     def withdraw(self, trader: Trader, command: Withdraw) -> Accepted:
         order = self._one_side(trader, command.proposal, "suspend it instead")

@@ -268,9 +268,9 @@ def check_proposal(
         check_threshold(rules, listing, price)
         kept[side] = size, price
     if show is not None:
-        _check_show(sizes, show, max(size for size, _ in kept.values()))
+        check_show(sizes, show, max(size for size, _ in kept.values()))
     if len(kept) == 2:
-        _check_spread(security, kept[Side.BUY][1], kept[Side.SELL][1])
+        check_spread(security, kept[Side.BUY][1], kept[Side.SELL][1])
     return kept
 
 
@@ -278,7 +278,7 @@ def _on_step(price: Decimal, step: Decimal, rounding: str) -> Decimal:
     return (price / step).to_integral_value(rounding) * step
 
 
-def _check_show(sizes: Sizes, show: int, size: int) -> None:
+def check_show(sizes: Sizes, show: int, size: int) -> None:
     if size <= sizes.minimum:
         raise Rejection(
             "Art. 21.7",
@@ -293,7 +293,7 @@ def _check_show(sizes: Sizes, show: int, size: int) -> None:
         )
 
 
-def _check_spread(security: Security, bid: Decimal, offer: Decimal) -> None:
+def check_spread(security: Security, bid: Decimal, offer: Decimal) -> None:
     if bid <= offer if security.is_bill else bid >= offer:
         advice = "a bill is quoted in yield, so bid above" if security.is_bill else "bid below"
         raise Rejection(

@@ -19,7 +19,7 @@ from tbsp_terminal.market.supervision import Regime, Restriction, Schedule, Shif
 from tbsp_terminal.market.tariff import ExchangeRate
 
 
-class _Event(Struct, frozen=True, tag=True):
+class _Event(Struct, frozen=True, tag=True, gc=False):
     pass
 
 
@@ -45,17 +45,14 @@ class Delisted(_Event, frozen=True):
     series: str
 
 
-class Place(Struct, frozen=True):
-    """What only the book knows of a leg."""
+class ProposalChanged(_Event, frozen=True, omit_defaults=True):
+    """With what only the book knows of each leg."""
 
-    rank: int  # the lower, the earlier in the queue at its price
-    turnover: Decimal  # price times size of its fills
-
-
-class ProposalChanged(_Event, frozen=True):
     proposal: Proposal
-    bid_place: Place | None
-    offer_place: Place | None
+    bid_rank: int = 0  # the lower, the earlier in the queue at its price
+    bid_turnover: Decimal | None = None  # price times size of its fills
+    offer_rank: int = 0
+    offer_turnover: Decimal | None = None
 
 
 class Traded(_Event, frozen=True):

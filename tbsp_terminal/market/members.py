@@ -37,7 +37,7 @@ class Segment(StrEnum):
     INSTITUTIONAL = "institutional"
 
 
-class ShortCodes(Struct, frozen=True):
+class ShortCodes(Struct, frozen=True, gc=False):
     """Who decided on an order and who executed it: a person or an algorithm (Art. 21e.1)."""
 
     decision: int

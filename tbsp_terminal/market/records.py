@@ -18,11 +18,14 @@ class Side(StrEnum):
 
     @property
     def opposite(self) -> "Side":
-        return Side.SELL if self is Side.BUY else Side.BUY
+        return SELL if self is BUY else BUY
 
     @property
     def proposal_word(self) -> str:
         return "bid" if self is Side.BUY else "offer"
+
+
+BUY, SELL = Side  # for the engine's inner loops: Python 3.11 is slow to look in an enum
 
 
 class BookName(StrEnum):
@@ -53,7 +56,7 @@ class RepoTerms(Struct, frozen=True):
         return (self.closing - self.opening).days
 
 
-class Leg(Struct, frozen=True):
+class Leg(Struct, frozen=True, gc=False):
     """One side of a Proposal. In repo, its price is the rate."""
 
     price: Decimal
@@ -71,10 +74,13 @@ class ProposalStatus(StrEnum):
 
     @property
     def is_final(self) -> bool:
-        return self is not ProposalStatus.LIVE and self is not ProposalStatus.SUSPENDED
+        return self is not LIVE and self is not SUSPENDED
 
 
-class Proposal(Struct, frozen=True):
+LIVE, SUSPENDED = ProposalStatus.LIVE, ProposalStatus.SUSPENDED
+
+
+class Proposal(Struct, frozen=True, gc=False):
     """A maker's resting order. A double-side Proposal has both legs, even once one is filled."""
 
     id: str
@@ -159,7 +165,7 @@ class Request(Struct, frozen=True):
     plea: Plea | None = None
 
 
-class Party(Struct, frozen=True):
+class Party(Struct, frozen=True, gc=False):
     """One side of a trade, and where the trade left that side's order."""
 
     member: str
@@ -213,7 +219,7 @@ class Cancellation(Struct, frozen=True):
     payers: tuple[Side, ...] = ()  # who share its fee, if there is one
 
 
-class Contract(Struct, frozen=True):
+class Contract(Struct, frozen=True, gc=False):
     """The terms of a trade (Art. 27.1)."""
 
     day: date
@@ -268,7 +274,7 @@ class Standing(Struct, frozen=True):
     is_issuers_agent: bool = False
 
 
-class Trade(Struct, frozen=True):
+class Trade(Struct, frozen=True, gc=False):
     contract: Contract
     buyer: Party
     seller: Party

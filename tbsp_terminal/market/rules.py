@@ -32,7 +32,10 @@ class Phase(StrEnum):
     @property
     def is_trading(self) -> bool:
         """The Best Page shows and Applications trade (Annex E)."""
-        return self is Phase.OPEN or self is Phase.PRELIMINARY
+        return self in _TRADING
+
+
+_TRADING = frozenset({Phase.OPEN, Phase.PRELIMINARY})
 
 
 class Right(StrEnum):

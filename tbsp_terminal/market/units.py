@@ -10,6 +10,7 @@ MILLION = 1_000_000
 MAX_SIZE = 1_000_000 * MILLION
 MAX_PRICE = Decimal(1000)
 
+_QUANTA = [Decimal(1).scaleb(-places) for places in range(13)]
 _MULTIPLES = {"": 1, "k": 1_000, "m": MILLION, "mln": MILLION}
 _SIZE = re.compile(r"([0-9]{1,15})(?:[.,]([0-9]{1,9}))? ?(mln|m|k|)", re.IGNORECASE | re.ASCII)
 _PRICE = re.compile(r"[-+]?[0-9]{1,9}(?:[.,][0-9]{1,12})?")
@@ -17,8 +18,8 @@ _PRICE = re.compile(r"[-+]?[0-9]{1,9}(?:[.,][0-9]{1,12})?")
 
 def rounded(value: Decimal, places: int = 2) -> Decimal:
     """Half up, as the market rounds, and never a negative zero."""
-    result = value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
-    return result if result else abs(result)
+    result = value.quantize(_QUANTA[places], ROUND_HALF_UP)
+    return result or abs(result)
 
 
 def size_text(size: int) -> str:

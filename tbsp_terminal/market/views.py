@@ -56,13 +56,13 @@ class Clock(Struct, frozen=True):
     now: datetime
 
 
-class Level(Struct, frozen=True):
+class Level(Struct, frozen=True, gc=False):
     price: Decimal
     size: int  # shown size only
     proposals: int
 
 
-class Depth(Struct, frozen=True):
+class Depth(Struct, frozen=True, gc=False):
     series: str
     bids: tuple[Level, ...] = ()
     offers: tuple[Level, ...] = ()
@@ -76,7 +76,7 @@ class Depth(Struct, frozen=True):
         return levels[0] if levels else None
 
 
-class Print(Struct, frozen=True):
+class Print(Struct, frozen=True, gc=False):
     """A trade as the whole market sees it."""
 
     at: datetime

@@ -198,7 +198,7 @@ class Venue:
     async def _sleep(self) -> None:
         """Until a command comes, a timer is due or the clock shows the next second."""
         now = self._time()
-        due_s = (self._engine.state.next_due() - now).total_seconds()
+        due_s = (self._engine.state.next_due - now).total_seconds()
         wait_s = max(_MIN_SLEEP_S, min(due_s, 1 - now.microsecond / 1e6))
         alarm = asyncio.get_running_loop().call_later(wait_s, self._wake.set)
         await self._wake.wait()

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 from msgspec.structs import replace
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.repo.book import RepoBook, terms_of
 from tbsp_terminal.engine.repo.contracts import RepoContracts
 from tbsp_terminal.engine.requests import Requests
@@ -39,7 +39,7 @@ class RepoApplications:
         self._contracts = contracts
         self._requests = requests
         requests.procedures[RequestKind.REPO] = self
-        holdings.on_change.append(self._follow)
+        holdings.on_change_while_asked.append(self._follow)
         book.is_asked_for = lambda order: bool(self._queue(order.id))
 
     def take(self, trader: Trader, command: TakeRepo) -> Accepted:

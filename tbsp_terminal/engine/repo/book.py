@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 
-from tbsp_terminal.engine.book import Entry, WorkingOrder
 from tbsp_terminal.engine.holdings import Holdings
+from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.repo.contracts import RepoContracts
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.market import repo
@@ -54,6 +54,7 @@ class RepoBook:
 
     def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted:
         state, (entry,) = self._state, order.entries.values()
+        state.check_may(state.members[trader.member], self.right)
         if command.show is not None:
             raise Rejection("Annex R", "a Repo Proposal hides no size: leave out 'show'")
         if self.is_asked_for(order):

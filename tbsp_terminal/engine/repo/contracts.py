@@ -71,7 +71,7 @@ class RepoContracts:
         buyer, seller = (applicant, other) if request.side is Side.BUY else (other, applicant)
         is_bill = request.series != GC and state.listings[request.series].security.is_bill
         novated = state.rules.clearing.novates(is_bill, terms.bsb, negotiated)
-        self._trades.record(Trade(contract, buyer, seller, novated))
+        self._trades.record(contract, buyer, seller, novated)
 
     def allocate(self, trader: Trader, command: Allocate) -> Accepted:
         """A late allocation is still taken, since the trade cannot settle without one."""

@@ -19,6 +19,7 @@ from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.units import price_text, rounded
 
 _HOUR = timedelta(hours=1)
+_PRICING = frozenset({Kind.CASH, Kind.MID})
 
 
 class RepoPrices:
@@ -60,7 +61,7 @@ class RepoPrices:
             self._outside[event.series] = event
         else:
             last = self._last.get(event.series)
-            if last is not None and day_of(last.at) < day_of(event.at):
+            if last and event.at - last.at > _HOUR and day_of(last.at) < day_of(event.at):
                 self._earlier[event.series] = last
             self._last[event.series] = event
 
@@ -70,12 +71,12 @@ class RepoPrices:
 
     def _note_trade(self, trade: Trade) -> None:
         contract = trade.contract
-        if contract.kind in (Kind.CASH, Kind.MID):
+        if contract.kind in _PRICING:
             self.restore(PriceNoted(contract.series, contract.at, contract.price))
 
     def _forget_trade(self, cancelled: Contract) -> None:
         series = cancelled.series
-        if cancelled.kind in (Kind.CASH, Kind.MID):
+        if cancelled.kind in _PRICING:
             self._last.pop(series, None)
             if earlier := self._earlier.pop(series, None):
                 self._last[series] = earlier
@@ -102,7 +103,7 @@ class RepoPrices:
         state, outside = self._state, self._outside.get(series)
         if outside is not None and state.now - outside.at <= _HOUR:
             return RepoPriced(series, Decimal(price_text(outside.price)), "an outside price")
-        depth = self._cash.book(series).depth(1)
+        depth = self._cash.books[series].depth(1)
         if state.phase.is_trading and depth.bids and depth.offers:
             mean = (depth.bids[0].price + depth.offers[0].price) / 2
             return RepoPriced(series, Decimal(price_text(mean)), "the mean of bid and offer")

@@ -1,0 +1,122 @@
+"""The engine, with every check and event, beside two bare order books on the same flow."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from random import Random
+from time import process_time
+
+import pyorderbook
+from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
+
+from tbsp_terminal.engine.engine import Engine
+from tbsp_terminal.market.events import Traded
+from tbsp_terminal.market.members import VENUE, Trader
+from tbsp_terminal.market.rules import edition
+from tests.benchmarks import flow
+from tests.benchmarks.figure import Figure, Target
+
+OPERATIONS = 200_000
+RUNS = 3
+_GAP = timedelta(milliseconds=1)
+
+
+def new_engine(books: int = 10, makers: int = 15) -> Engine:
+    engine = Engine(edition(), flow.START)
+    for command in flow.setup(books, makers):
+        engine.execute(VENUE, command, flow.START)
+    return engine
+
+
+def timed_commands(operations, books: int = 10, makers: int = 15):
+    """With the fills that they make."""
+    engine, fills = new_engine(books, makers), []
+
+    def execute(trader, command):
+        events = engine.execute(trader, command, flow.START)
+        made = (each.trade.contract for each in events if type(each) is Traded)
+        fills.extend((each.series, int(each.price * 100), each.nominal) for each in made)
+        return events
+
+    sent = flow.commands(operations, execute)
+    return [(*each, flow.START + n * _GAP) for n, each in enumerate(sent)], fills
+
+
+def ours(commands, books: int = 10, makers: int = 15) -> float:
+    execute, started = new_engine(books, makers).execute, process_time()
+    for trader, command, at in commands:
+        execute(trader, command, at)
+    return process_time() - started
+
+
+def quote_commands(count: int):
+    dice = Random(1)
+    return [
+        (
+            Trader(f"M{dice.randrange(15)}", "desk"),
+            flow.quote(dice, dice.randrange(10), str(n)),
+            flow.START + n * _GAP,
+        )
+        for n in range(count)
+    ]
+
+
+def _pyorderbook(operations):
+    prepared = [
+        (flow.series_of(o.book), o.maker, o.buys, flow.price_of(o.ticks), o.size)
+        for o in operations
+    ]
+    book, live, made, started = pyorderbook.Book(), {}, [], process_time()
+    for series, maker, buys, price, size in prepared:
+        order = (pyorderbook.bid if buys else pyorderbook.ask)(series, price, size)
+        if maker is None:
+            made.append((series, book.match(order).trades))
+            if order.quantity:
+                book.cancel(order)
+        else:
+            if (old := live.get((series, maker, buys))) and old.quantity:
+                book.cancel(old)
+            book.match(order)
+            live[series, maker, buys] = order
+    taken = process_time() - started
+    return taken, [
+        (s, int(t.fill_price * 100), t.fill_quantity) for s, trades in made for t in trades
+    ]
+
+
+def _light(operations):
+    prepared = [
+        (flow.series_of(o.book), o.maker, Side.BUY if o.buys else Side.SELL, *o[3:])
+        for o in operations
+    ]
+    engine, live, made, started = LightMatchingEngine(), {}, [], process_time()
+    for series, maker, side, ticks, size in prepared:
+        if maker is None:
+            order, trades = engine.add_order(series, ticks, size, side)
+            made.append((order.order_id, trades))
+            if order.leaves_qty:
+                engine.cancel_order(order.order_id, series)
+        else:
+            if (old := live.get((series, maker, side))) and old.leaves_qty:
+                engine.cancel_order(old.order_id, series)
+            live[series, maker, side] = engine.add_order(series, ticks, size, side)[0]
+    taken = process_time() - started
+    passive = (t for own, trades in made for t in trades if t.order_id != own)
+    return taken, [(t.instmt, t.trade_price, t.trade_qty) for t in passive]
+
+
+def measure() -> Iterator[Figure]:
+    operations = flow.operations(OPERATIONS)
+    (commands, fills), quotes = timed_commands(operations), quote_commands(OPERATIONS // 4)
+    rates = {name: [] for name in ("ours", "quotes", "pyorderbook", "lightmatchingengine")}
+    for _ in range(RUNS):
+        rates["ours"].append(len(commands) / ours(commands) / 1000)
+        rates["quotes"].append(len(quotes) / ours(quotes) / 1000)
+        for name, peer in (("pyorderbook", _pyorderbook), ("lightmatchingengine", _light)):
+            taken, theirs = peer(operations)
+            assert theirs == fills, f"{name} made other fills"
+            rates[name].append(len(operations) / taken / 1000)
+    title = f"operations, {len(fills):,} fills"
+    target = Target(2, is_ratio=True, is_least=True)
+    yield Figure(title, "k/s", rates["ours"], "pyorderbook", rates["pyorderbook"], target)
+    yield Figure(title, "k/s", rates["ours"], "lightmatchingengine", rates["lightmatchingengine"])
+    yield Figure("double-side quotes", "k/s", rates["quotes"], "the flow above", rates["ours"])

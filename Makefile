@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs. Python 3.11 or later.
 PYTHON ?= python3
 
-.PHONY: demo test lint bench screenshots
+.PHONY: demo test lint soak fuzz bench screenshots
 
 demo: .venv/ready
 	@.venv/bin/tbsp $(ARGS)
@@ -14,6 +14,15 @@ lint: .venv-dev/ready
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 	.venv-dev/bin/lint-imports
+
+soak: .venv-dev/ready
+	.venv-dev/bin/python -m tests.simulation $(ARGS)
+
+fuzz: .venv-dev/ready
+	.venv-dev/bin/pip install --quiet --disable-pip-version-check --editable '.[fuzz]'
+	for parser in fix language files; do \
+		.venv-dev/bin/python -m tests.fuzz $$parser $(ARGS) || exit; \
+	done
 
 bench: .venv-dev/ready
 	.venv-dev/bin/python -m tests.benchmarks $(ARGS)

@@ -1,7 +1,7 @@
 """Keeps a client's ledger up to date, and proves it against the venue after every break."""
 
 import asyncio
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, timedelta
 
@@ -41,6 +41,7 @@ class Books:
         self._unproved: date | None = ledger.fact("unproved", date | None)  # earlier days, from it
         self._proving: asyncio.Task[None] | None = None
         self._can_write = True
+        self._unsaved: dict[str, OwnTrade] = {}  # by id, until a write succeeds
         self.retry_s: float = _RETRY_S
         if self._picture.is_live:
             self._hear([views.Clock(self._picture.now), *self._picture.trades.values()])
@@ -68,8 +69,8 @@ class Books:
             with suppress(LinkDownError, Failure):
                 trades = await self._client.trades(day, day)
                 if self._unproved is None:
-                    with self._changing() as changes:
-                        changes.keep_trades(trades)
+                    with self._changing(trades):
+                        pass
                 return trades
         return self.ledger.trades(day, day)
 
@@ -133,7 +134,7 @@ class Books:
         overdue = self._kept_at is None or picture.now - self._kept_at >= _CLOCK_KEPT_EVERY
         if self.verified_at is not None and (kept or overdue):
             self._kept_at = self.verified_at
-            with self._changing() as changes:
+            with self._changing(u for u in kept if isinstance(u, OwnTrade)) as changes:
                 for update in kept:
                     _keep(changes, update)
                 changes.keep_view(views.Clock(self.verified_at))
@@ -173,11 +174,11 @@ class Books:
         self.reconciliation = shown or result
         if result.is_alarming:
             self.alarm = self.reconciliation
-        with self._changing() as changes:
+        adopted = (*result.missing_here, *(each.there for each in result.different))
+        with self._changing(adopted if result.adopted else ()) as changes:
             if result.adopted:
                 for trade in (*result.missing_there, *(each.here for each in result.different)):
                     changes.disown(trade)
-                changes.keep_trades((*result.missing_here, *(d.there for d in result.different)))
             changes.set_fact("reconciliation", self.reconciliation)
             if result.is_alarming:
                 changes.set_fact("alarm", self.alarm)
@@ -185,17 +186,25 @@ class Books:
             listener(result)
 
     @contextmanager
-    def _changing(self) -> Iterator[Changes]:
-        """A full disk must not stop a trader from pulling its prices."""
+    def _changing(self, trades: Iterable[OwnTrade] = ()) -> Iterator[Changes]:
+        """A full disk must not stop a trader from pulling its prices.
+
+        The next write that succeeds makes up for it, or the ledger would pass for whole.
+        """
+        self._unsaved |= {trade.contract.id: trade for trade in trades}
         try:
             with self.ledger.changing() as changes:
                 yield changes
+                changes.keep_trades(self._unsaved.values())
+                if not self._can_write:
+                    changes.set_fact("unproved", self._unproved)
         except StorageError as error:
             if self._can_write:
                 self.problems.append(f"The blotter is not being saved: {error}")
             self._can_write = False
         else:
             self._can_write = True
+            self._unsaved.clear()
 
 
 def _place(trade: OwnTrade) -> tuple[date, int]:
@@ -204,8 +213,6 @@ def _place(trade: OwnTrade) -> tuple[date, int]:
 
 def _keep(changes: Changes, update: Update) -> None:
     match update:
-        case OwnTrade():
-            changes.keep_trades([update])
         case Proposal() if update.status.is_final:
             changes.drop_view(Proposal, update.id)
         case Proposal() | BreakReport():

@@ -71,6 +71,8 @@ class Queries:
 
     async def _order_status(self, body: Fields) -> None:
         command_id = body["ClOrdID"]
+        if self._is_mirror:  # a terminal may have sent it over HTTP, which FIX can overtake
+            self._venue.give_up(self._picture.login.trader, command_id)
         answer = await self._venue.answer_to(self._picture.login.trader, command_id)
         state: Fields = {"OrdStatus": "0"}
         if answer is None:

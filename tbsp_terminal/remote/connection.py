@@ -42,6 +42,7 @@ class RemoteConnection:
         self._is_live = False
         self._keeper: asyncio.Task[None] | None = None
         self._calls: set[asyncio.Task[None]] = set()
+        self._posting: set[str] = set()  # ids of the commands that are under way over HTTP
         self._listener: Listener = lambda _: None
 
     @property
@@ -90,6 +91,7 @@ class RemoteConnection:
 
     def send(self, command: Command) -> None:
         if isinstance(command, OfficeCommand):
+            self._posting.add(command.id)
             self._spawn(self._send_over_http(command))
         elif self._line is not None:
             try:
@@ -99,6 +101,8 @@ class RemoteConnection:
                 asyncio.get_running_loop().call_soon(self._listener, [refusal])
 
     def ask_after(self, command_id: str) -> None:
+        if command_id in self._posting:  # it may yet arrive, and is asked after if that fails
+            return
         if self._is_live and self._line is not None:  # or it is asked once the link is back
             self._line.session.send(orders.status_request(command_id), keep=False)
 
@@ -126,12 +130,18 @@ class RemoteConnection:
         return list(await self._http.ask("/annex-n", list[BreakReport]))
 
     async def _send_over_http(self, command: OfficeCommand) -> None:
+        answer: Answer | None
         try:
-            self._listener([await self.call(command)])
+            answer = await self.call(command)
         except InputError as error:
-            self._listener([Rejected(command.id, "Art. 21e", str(error))])
+            answer = Rejected(command.id, "Art. 21e", str(error))
         except (Failure, LinkDownError):
+            answer = None
+        self._posting.discard(command.id)
+        if answer is None:
             self.ask_after(command.id)
+        else:
+            self._listener([answer])
 
     async def _connect(self) -> None:
         causes = []

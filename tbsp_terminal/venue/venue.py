@@ -15,7 +15,7 @@ from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.market import views
 from tbsp_terminal.market.commands import MAX_ID_CHARS, Command, Suspend
-from tbsp_terminal.market.events import Answer, DayStarted, Event, Notice, Rejected
+from tbsp_terminal.market.events import NEVER_ARRIVED, Answer, DayStarted, Event, Notice, Rejected
 from tbsp_terminal.market.members import VENUE, Member, Trader
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.text import quoted
@@ -28,6 +28,7 @@ from tbsp_terminal.venue.visibility import own_trade
 MAX_QUEUED = 20_000  # and as many again for suspensions, which a busy venue must still take
 MAX_PER_COMMIT = 1_000
 KEPT_NOTICES = 200
+_KEPT_GIVEN_UP = 2_500  # ids, for each trader: more than a terminal can have in doubt
 _MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
 _MIN_SLEEP_S = 0.02  # or a clock that stands just short of a second keeps the venue spinning
 _SHUT_DOWN = "The venue has shut down"
@@ -55,6 +56,7 @@ class Venue:
         self._engine = Engine(rules, history.at if history else clock.now(), past)
         self._notices = deque((e for e in past if type(e) is Notice), maxlen=KEPT_NOTICES)
         self._seats: list[Seat] = []
+        self._given_up: dict[Trader, deque[str]] = {}
         self._queue: deque[tuple[Trader, Command, asyncio.Future[Answer] | None]] = deque()
         self._waiting: list[asyncio.Future[None]] = []
         self._wake = asyncio.Event()
@@ -117,6 +119,8 @@ class Venue:
 
     async def execute(self, command: Command, trader: Trader = VENUE) -> Answer:
         """Carry out a command for someone who has no seat: by default, the venue itself."""
+        if command.id in self._given_up.get(trader, ()):
+            return await self.answer_to(trader, command.id) or Rejected(command.id, *NEVER_ARRIVED)
         answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
         self._enqueue(trader, command if command.id else replace(command, id=token_hex(12)), answer)
         return await answer
@@ -128,6 +132,10 @@ class Venue:
         self._waiting.append(waiter := asyncio.get_running_loop().create_future())
         self._wake.set()
         await waiter
+
+    def give_up(self, trader: Trader, command_id: str) -> None:
+        """Should it yet come to `execute`, that is too late: "it never arrived" is final."""
+        self._given_up.setdefault(trader, deque(maxlen=_KEPT_GIVEN_UP)).append(command_id)
 
     async def answer_to(self, trader: Trader, command_id: str) -> Answer | None:
         """How a command was answered, or None if the venue has never had it."""

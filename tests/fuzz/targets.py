@@ -61,7 +61,10 @@ def _frames(data, step):
 
 
 def _read(frame):
-    message = receive(dictionary(), frame).content
+    try:
+        message = receive(dictionary(), frame).content
+    except Garbled:
+        return
     if not isinstance(message, SessionReject) and message.type in READERS:
         with suppress(SessionReject, BusinessReject):
             for command in READERS[message.type](message.body):
@@ -107,7 +110,9 @@ def _desk():
 
 def _lines():
     manual = (_ROOT / "docs" / "language.md").read_text("utf-8")
-    yield from (line for line in re.findall(r"^\| `(.*?)`", manual, re.M) if line.split()[0] in VERBS)
+    yield from (
+        line for line in re.findall(r"^\| `(.*?)`", manual, re.M) if line.split()[0] in VERBS
+    )
     for form in supervising.FORMS:
         yield " ".join(_BLANKS.get(part, part.partition("|")[0]) for part in form.parts)
 

@@ -13,7 +13,7 @@ from tbsp_terminal.market import events, views
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Announce, Suspend
 from tbsp_terminal.market.members import CLEARING_HOUSE, OPERATOR, VENUE
-from tbsp_terminal.market.records import Proposal, Side, Trade
+from tbsp_terminal.market.records import BookName, Proposal, Side, Trade
 from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.supervision import Suspicion
 
@@ -34,6 +34,7 @@ class Record:
 
     def __init__(self):
         self.entries, self.failed, self.after_failure = [], set(), []
+        self.restarts = set()  # each by the number of entries before it
 
     def commit(self, process, entries):
         self.entries += entries
@@ -51,9 +52,9 @@ async def everything(world):
         lambda journal: [trade for day in days for trade in journal.all_trades(day)]
     )
     require(not record.after_failure, "stop", "it went on dealing", record.after_failure[:1])
+    exactly_once(record, desks, stored)
     for desk in desks:
         nothing_leaked(record, desk)
-    exactly_once(record, desks, stored)
     parties_agree(desks, stored)
     as_if_never_stopped(record, world.gateway.venue.now)
     world.tally.update(f"{trade.contract.kind} trade" for trade in stored)
@@ -113,7 +114,10 @@ def as_if_never_stopped(record, now):
     happen.
     """
     twin, queues = Engine(edition(), record.entries[0].at), (_Queues(), _Queues())
-    for entry in record.entries:
+    for number, entry in enumerate(record.entries):
+        if number in record.restarts:  # Mid-Price's wait for a stable mean starts again
+            means = twin._books[BookName.MID]._means
+            means |= {series: (mean, twin.state.now) for series, (mean, _) in means.items()}
         expected = twin.advance(entry.at)
         if entry.command is not None:
             expected += twin.execute(entry.trader, entry.command, entry.at)
@@ -193,5 +197,7 @@ def nothing_leaked(record, desk):
 
 def fingerprint(world):
     """Of every commit, and of all that each terminal heard, in order."""
-    heard = [[v for v in desk.heard if not isinstance(v, Link | views.Welcome)] for desk in world.desks]
+    heard = [
+        [v for v in desk.heard if not isinstance(v, Link | views.Welcome)] for desk in world.desks
+    ]
     return sha256(encode([world.record.entries, heard])).hexdigest()[:16]

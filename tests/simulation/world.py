@@ -62,7 +62,7 @@ class Desk:
         return self.books._unproved is None and picture.day == self._world.gateway.venue.day
 
     def say(self, line):
-        return self.client.send(typed(line))
+        return self.process.context.copy().run(self.client.send, typed(line))
 
     async def _run(self, process):
         connection = RemoteConnection(self._world.profiles[self.login])
@@ -129,7 +129,7 @@ class World:
         self.restart()
         await self.until(lambda: self.gateway, "the gateway to start")
         await self.settle()
-        self._jump(86_400)
+        self.jump(86_400)
         await self.gateway.venue.settle()
         await self.settle()
         await asyncio.sleep(1)
@@ -145,6 +145,7 @@ class World:
     def restart(self):
         if self.process is not None:
             self.process.kill()
+        self.record.restarts.add(len(self.record.entries))
         self.process, self.gateway = Process(self.host), None
         self.watch(self.process, self._serve(self.process))
 
@@ -207,7 +208,7 @@ class World:
     def _hosts(self):
         return [self.host, *(desk.host for desk in self.desks)]
 
-    def _jump(self, seconds):
+    def jump(self, seconds):
         for host in self._hosts():
             host.start += timedelta(seconds=seconds)
 
@@ -233,7 +234,7 @@ class World:
             ("terminal's disk full", lambda: fill(dice.choice(self.desks).host)),
             ("failed write", lambda: spoil(dice.choice(("journal.db", "fix.db")), FAILS)),
             ("commit that reports failure", lambda: spoil("journal.db", LIES)),
-            *[("every clock jumps", lambda: self._jump(dice.choice(_JUMPS_S)))] * 2,
+            *[("every clock jumps", lambda: self.jump(dice.choice(_JUMPS_S)))] * 2,
             ("gateway's clock is wrong", err),
         ]
 

@@ -1,5 +1,6 @@
 """The `tbsp` command. Each subcommand imports only what it needs, when it runs."""
 
+import gc
 import os
 import sys
 from enum import StrEnum
@@ -55,9 +56,13 @@ def demo(
         print(f"tbsp {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
+        gc.disable()  # until the screen is up: loading makes many objects and little garbage
         from tbsp_terminal.cli.terminal import start_demo
 
-        start_demo(role, seed, reset)
+        try:
+            start_demo(role, seed, reset)
+        finally:
+            gc.enable()
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """Starting the terminal, on the demo or on a gateway."""
 
 import asyncio
+import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -121,15 +122,17 @@ async def _demo(role: Role, seed: int | None, reset: bool) -> int:
         demo_services(Folders.of_user(), today, role, seed, reset) as (services, simulation),
         simulation.running(),
     ):
-        return await _show(services)
+        return await show(services)
 
 
 async def _remote(profile: Profile) -> int:
     async with remote_services(Folders.of_user(), profile) as services:
-        return await _show(services)
+        return await show(services)
 
 
-async def _show(services: Services) -> int:
+async def show(services: Services) -> int:
     terminal = Terminal(services)
+    gc.freeze()  # what is loaded by now stays, and searching it for garbage would hold up keys
+    gc.enable()
     await terminal.run_async()
     return terminal.return_code or 0

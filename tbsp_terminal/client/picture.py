@@ -53,7 +53,8 @@ class Picture:
         self.listings: dict[str, Listing] = {}
         self.proposals: dict[str, Proposal] = {}  # own, live and suspended
         self.requests: dict[str, OwnRequest] = {}  # oldest first
-        self.trades: dict[str, OwnTrade] = {}  # own, today's, by id
+        # Own, today's, by id. This and `market_trades` are never emptied, only replaced.
+        self.trades: dict[str, OwnTrade] = {}
         self.net_bought: Counter[str] = Counter()  # today, by series
         self.notices: deque[events.Notice] = deque(maxlen=KEPT_NOTICES)
         self.break_reports: dict[str, BreakReport] = {}
@@ -280,7 +281,7 @@ class Picture:
                 self.suspicions.append(update)
 
     def replace_trades(self, trades: Iterable[OwnTrade]) -> None:
-        self.trades.clear()
+        self.trades = {}
         self.net_bought.clear()
         self.open_repos = {
             key: each
@@ -337,8 +338,9 @@ class Picture:
             index.clear()
         for known in (self.break_reports, self.open_repos, self._repo_rates, self._repo_prices):
             known.clear()
-        for measures in (self.restrictions, self.register, self.market_trades, self.suspicions):
+        for measures in (self.restrictions, self.register, self.suspicions):
             measures.clear()
+        self.market_trades = {}
         self.regime = Regime()
         self.excusals.clear()
         self.fixings.clear()

@@ -98,11 +98,18 @@ class Terminal(App[None], inherit_bindings=False):
         self._guard = KeyGuard()
 
     def compose(self) -> ComposeResult:
-        yield from (*self._above, *(page.view for page in self.pages.values()), *self._below)
+        yield from (*self._above, self.page.view, *self._below)
+
+    async def on_ready(self) -> None:
+        """The first frame does not wait for the other pages."""
+        others = (page.view for page in self.pages.values() if page.view.parent is None)
+        await self.mount_all(others, before=self._below[0])
 
     def on_mount(self) -> None:
         self.desk.client.listeners.append(self._hear)
         self.desk.follow_fees(())
+        for page in self.pages.values():
+            page.hear(())  # to catch up now, and not at the first key
         self.show(self.page)
         if self._login is not None:
             self._login.start()

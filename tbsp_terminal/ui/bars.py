@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from msgspec.structs import replace
+
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.market.rules import Phase, Right
@@ -57,7 +59,7 @@ class StatusBar(Bar):
             yield 0, [_GAP, Span(f"DEMO{pace}", "warning", click=self.action("pause"))]
         phase = Span(picture.phase.upper(), "good" if picture.phase is Phase.OPEN else "warning")
         clock = [phase, Span(f" {clock_text(picture.now)}", "strong")]
-        yield 0, [_GAP, *(clock if picture.is_live else (s._replace(ink="dim") for s in clock))]
+        yield 0, [_GAP, *(clock if picture.is_live else (replace(s, ink="dim") for s in clock))]
         yield 3, [Span(f" {day_text(picture.day)}")]
         yield 5, [_GAP, Span(f"settles {day_text(picture.settlement_date)}", "dim")]
         yield 0, [_GAP, self._link()]
@@ -79,7 +81,7 @@ class StatusBar(Bar):
         if tool := self.desk.trading.tool.following:
             yield 1, [_GAP, Span(f"tool {len(tool)}", "good", click=desk)]
         for span in self.desk.duty.spans() if picture.is_live else ():
-            yield 4 if span.ink == "dim" else 1, [_GAP, span._replace(click=desk)]
+            yield 4 if span.ink == "dim" else 1, [_GAP, replace(span, click=desk)]
         if waiting := picture.count_waiting():
             answer = self.action("show_requests")
             yield 0, [_GAP, Span(f" {waiting} waiting ", "warning", "reverse", answer)]

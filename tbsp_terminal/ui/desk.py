@@ -153,7 +153,13 @@ class Desk:
     def follow_fees(self, updates: Sequence[Update]) -> None:
         self.fees.hear(updates)
         if self.fees.take_due():
-            self.run(self.fees.refresh())
+            self.run(self._refresh_fees())
+        elif any(type(update) is OwnTrade for update in updates):
+            self.fees.today()  # counted as they come, or a key would wait for a whole day's
+
+    async def _refresh_fees(self) -> None:
+        await self.fees.refresh()
+        self.fees.today()
 
     async def _run(self, work: Coroutine[Any, Any, object]) -> None:
         try:

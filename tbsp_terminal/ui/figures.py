@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from math import ceil
 
 from tbsp_terminal.market.records import RepoTerms, Side
@@ -10,6 +11,7 @@ from tbsp_terminal.ui.lines import Span
 from tbsp_terminal.ui.theme import Ink
 
 
+@lru_cache(maxsize=1024)
 def millions(size: int) -> str:
     return f"{Decimal(size) / MILLION:,.1f}" if size else ""
 
@@ -34,6 +36,7 @@ def day_text(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
 
 
+@lru_cache(maxsize=1024)
 def date_text(day: date) -> str:
     return f"{day:%d %b %y}"
 

@@ -2,15 +2,16 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
 
+from msgspec import Struct
+from msgspec.structs import replace
 from rich.cells import cell_len, set_cell_size
 
 from tbsp_terminal.market.text import plain
 from tbsp_terminal.ui.theme import Ground, Ink
 
 
-class Span(NamedTuple):
+class Span(Struct, frozen=True):
     text: str
     ink: Ink = "text"
     ground: Ground | None = None  # None for the widget's own
@@ -21,7 +22,7 @@ Line = Sequence[Span]
 
 
 def width_of(line: Line) -> int:
-    return sum(cell_len(span.text) for span in line)
+    return cell_len("".join([span.text for span in line]))
 
 
 def shortened(text: str, width: int) -> str:
@@ -38,11 +39,14 @@ def shortened(text: str, width: int) -> str:
 
 def fitted(line: Line, width: int) -> list[Span]:
     """Exactly `width` cells wide, and free of control characters."""
+    text = "".join([span.text for span in line])
+    if text.isprintable() and (spare := width - cell_len(text)) >= 0:  # as nearly every line is
+        return [*line, Span(" " * spare)] if spare else list(line)
     spans = []
     for span in line:
         whole = plain(span.text)
         text = shortened(whole, width)
-        spans.append(span if text is span.text else span._replace(text=text))
+        spans.append(span if text is span.text else replace(span, text=text))
         width -= cell_len(text)
         if text is not whole:
             break
@@ -79,8 +83,9 @@ def side_by_side(blocks: Sequence[tuple[Sequence[Line], int]], height: int) -> l
 def by_importance(items: Iterable[tuple[int, Line]], width: int) -> list[Span]:
     """The items in order, less those that do not fit. Importance 0 is the last to go."""
     kept = list(items)
-    while len(kept) > 1 and sum(width_of(line) for _, line in kept) > width:
-        del kept[max(range(len(kept)), key=lambda n: (kept[n][0], n))]
+    excess = sum(width_of(line) for _, line in kept) - width
+    while len(kept) > 1 and excess > 0:
+        excess -= width_of(kept.pop(max(range(len(kept)), key=lambda n: (kept[n][0], n)))[1])
     return [span for _, line in kept for span in line]
 
 

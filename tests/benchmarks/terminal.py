@@ -8,8 +8,9 @@ import subprocess
 import sys
 import termios
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from signal import SIGUSR1
 from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import NamedTuple
@@ -19,13 +20,15 @@ import psutil
 WIDTH, HEIGHT = 160, 50
 TBSP = ("-m", "tbsp_terminal", "--seed", "1")
 EMPTY_APP = ("-c", "from textual.app import App; App().run()")
+UP, DOWN, HOME, END = b"\x1b[A", b"\x1b[B", b"\x1b[H", b"\x1b[F"
 
 _CHECKOUT = Path(__file__).parents[2]
-_PATIENCE_S = 30
+_PATIENCE_S = 120
 _QUIT = b"\x11"
 # Told that the terminal has synchronised output, Textual marks the end of every frame.
 _SYNC_QUERY, _SYNC_ANSWER, _FRAME_END = b"\x1b[?2026$p", b"\x1b[?2026;2$y", b"\x1b[?2026l"
 _PRICE = re.compile(rb" \d{2,3}\.\d\d\x1b")
+_MOVE = re.compile(rb"\x1b\[(\d+);\d+H")
 _BYTECODE = TemporaryDirectory(prefix="tbsp-bytecode-")
 
 
@@ -36,6 +39,10 @@ def has_prices(output: bytes) -> bool:
 
 def has_blank_screen(output: bytes) -> bool:
     return output.count(b" " * WIDTH) >= HEIGHT
+
+
+def has_frame(output: bytes) -> bool:
+    return _FRAME_END in output
 
 
 class Usage(NamedTuple):
@@ -56,6 +63,25 @@ class Program:
                 raise self._failure("did not show what was awaited")
             self._read(1)
         return monotonic() - self._started
+
+    def press(self, key: bytes, shown: Callable[[bytes], bool] = has_frame) -> float:
+        """Milliseconds until the output since the key satisfies `shown`."""
+        offset, start = len(self._output), monotonic()
+        os.write(self._terminal, key)
+        while not shown(bytes(self._output[offset:])):
+            if monotonic() - start > _PATIENCE_S:
+                raise self._failure(f"did not answer {key!r}")
+            self._read(1)
+        return 1000 * (monotonic() - start)
+
+    def signal(self) -> None:
+        self._process.send_signal(SIGUSR1)
+
+    def lines_written(self, seconds: float) -> list[int]:
+        """The number, from 1, of each line of the screen that is written meanwhile."""
+        offset = len(self._output)
+        self.watch(seconds)
+        return [int(line) for line in _MOVE.findall(self._output, offset)]
 
     def watch(self, seconds: float) -> Usage:
         offset, cpu_s, start = len(self._output), self.cpu_s(), monotonic()
@@ -127,6 +153,11 @@ def running(arguments: Sequence[str], home: Path | None = None) -> Iterator[Prog
         finally:
             process.kill()
             process.wait()
+
+
+def program(name: str) -> AbstractContextManager[Program]:
+    """One of those in `programs`."""
+    return running(("-m", "tests.benchmarks.programs", name))
 
 
 def _environment(home: Path) -> dict[str, str]:

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from msgspec.structs import replace
+
 from tbsp_terminal.market.calendar import Calendar, read_date
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import Side
@@ -181,4 +183,4 @@ def _spans(box: Box, is_active: bool, click: Callable[[], None]) -> Line:
     inside.append(Span(box.unit, "dim", "bar"))
     inside.append(Span(" " * (_BOX_WIDTH - width_of(inside)), "text", "bar"))
     spans = [Span(f" {box.label} ", "accent" if is_active else "dim"), *inside, Span(" ")]
-    return [span._replace(click=click) for span in spans]
+    return [replace(span, click=click) for span in spans]

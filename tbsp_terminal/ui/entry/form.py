@@ -3,6 +3,8 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial
 
+from msgspec.structs import replace
+
 from tbsp_terminal.ui.desk import EXPLAINED, Desk
 from tbsp_terminal.ui.lines import Line, Span, heading, width_of, wrapped
 from tbsp_terminal.ui.widgets.field import Field
@@ -75,7 +77,7 @@ class Form:
                 )
             )
             spans = [Span(f" {label:{label_width}} ", "accent" if is_active else "dim"), *box]
-            lines.append([span._replace(click=partial(self._go, number)) for span in spans])
+            lines.append([replace(span, click=partial(self._go, number)) for span in spans])
         if self.problem:
             return lines + wrapped(f"✗ {self.problem}", "error", width, 3)
         return lines + wrapped("Please wait…" if self._busy else self.note, "text", width, 3)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from tbsp_terminal.client.marks import others_best
 from tbsp_terminal.market.checks import APPLYING, PROPOSING, sizes_in
 from tbsp_terminal.market.commands import (
@@ -144,7 +146,7 @@ class _Form:
         self, title: Span, boxes: Sequence[Box], command: Callable[[], Command], right: Right
     ) -> Ticket:
         if self._book is BookName.INSTITUTIONAL:
-            title = title._replace(text=f"{title.text} · institutional")
+            title = replace(title, text=f"{title.text} · institutional")
         return Ticket(
             self._desk, self._listing.security.series, title, boxes, command, right, self._book
         )

@@ -32,10 +32,12 @@ class BestPage(Page[str]):
     TITLE = "Best"
     TAB_IMPORTANCE = 0
 
-    _switched = False  # from the book that the role starts in
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._switched = False  # from the book that the role starts in
+        self.book = self._chosen_book()
 
-    @property
-    def book(self) -> BookName:
+    def _chosen_book(self) -> BookName:
         starts_there = self.picture.may(Right.APPLY_INSTITUTIONAL) and not self.picture.may(
             Right.APPLY
         )
@@ -117,6 +119,7 @@ class BestPage(Page[str]):
         return self.grid.selected
 
     def hear(self, updates: Sequence[Update]) -> None:
+        self.book = self._chosen_book()
         for update in updates:
             if isinstance(update, Depth | Statistics | Proposal):
                 self.grid.touch(update.series)
@@ -150,6 +153,7 @@ class BestPage(Page[str]):
 
     def do_other_book(self) -> None:
         self._switched = not self._switched
+        self.book = self._chosen_book()
         self.grid.set_columns(self.grid.columns)  # so that the other book's prices do not flash
         self.refill(choose=True)
 

@@ -1,7 +1,7 @@
 """The blotter: my trades of one day, with every field of Art. 27."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 
@@ -31,6 +31,7 @@ from tbsp_terminal.ui.pages.trade_cells import (
     repo_of,
 )
 from tbsp_terminal.ui.widgets.columns import Column
+from tbsp_terminal.ui.widgets.rows import Tape
 
 
 class BlotterPage(Page[OwnTrade]):
@@ -41,6 +42,8 @@ class BlotterPage(Page[OwnTrade]):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._earlier: tuple[date, list[OwnTrade]] | None = None  # None for today
+        self._filed: Mapping[str, OwnTrade] | None = None  # what is on today's tape
+        self._today = self._earlier_tape = self._shown = self._tape_of((), self.columns())
         self._seen = len(self.picture.trades)
         self._totals = ""
         self._second = 0
@@ -58,11 +61,29 @@ class BlotterPage(Page[OwnTrade]):
     def columns(self) -> Sequence[Column[OwnTrade]]:
         return [*DAY_COLUMNS, Column("Cancel", self._time_to_cancel, 6, 2)]
 
-    def rows(self) -> Iterable[OwnTrade]:
+    def tape(self) -> Tape[OwnTrade]:
+        self._file(())
+        self._shown = self._earlier_tape if self._earlier else self._today
         if self._shows_repos:
             repos = self.picture.open_repos.values()
-            return sorted(repos, key=lambda each: (repo_of(each).closing_date, self.key(each)))
-        return reversed(self._earlier[1] if self._earlier else self.picture.trades.values())
+            by_close = sorted(repos, key=lambda each: (repo_of(each).closing_date, self.key(each)))
+            self._shown = self._tape_of(by_close[::-1], REPO_COLUMNS)
+        return self._shown
+
+    def _tape_of(
+        self, trades: Sequence[OwnTrade], columns: Sequence[Column[OwnTrade]]
+    ) -> Tape[OwnTrade]:
+        tape = Tape(columns, self.key, self.words, _tally)
+        tape.put(trades)
+        return tape
+
+    def _file(self, heard: Sequence[str]) -> None:
+        """Keeps today's tape up to date, given the ids of the trades that are new or amended."""
+        trades = self.picture.trades
+        if trades is self._filed:
+            self._today.put([trades[each] for each in heard if each in trades])
+        else:
+            self._filed, self._today = trades, self._tape_of([*trades.values()], self.columns())
 
     def key(self, row: OwnTrade) -> tuple[date, int]:
         return row.contract.day, row.contract.number
@@ -76,11 +97,9 @@ class BlotterPage(Page[OwnTrade]):
     def refill(self, choose: bool = False) -> None:
         super().refill(choose)
         sizes: Counter[tuple[str, Side]] = Counter()
-        for trade in (
-            each for each in self.grid.rows if self._shows_repos or not each.contract.repo
-        ):
-            if trade.contract.stands:
-                sizes[trade.contract.currency, trade.side] += trade.contract.nominal
+        for (currency, side, nominal, is_repo), trades in self._shown.count().items():
+            if nominal and is_repo == self._shows_repos:
+                sizes[currency, side] += nominal * trades
         self._totals = "".join(
             f" · {'bought' if side is Side.BUY else 'sold'} {millions(size)}m {currency}"
             for (currency, side), size in sorted(sizes.items())
@@ -151,6 +170,7 @@ class BlotterPage(Page[OwnTrade]):
         return self.grid.selected.contract.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
+        self._file([each.contract.id for each in updates if type(each) is OwnTrade])
         if any(isinstance(update, OwnTrade | DayStarted) for update in updates):
             self.outdated = True
             self._seen = min(self._seen, len(self.picture.trades))
@@ -217,6 +237,9 @@ class BlotterPage(Page[OwnTrade]):
             self.desk.say(f"You have no trades on any {'earlier' if step < 0 else 'later'} day")
         else:
             self._earlier = None if day == today else (day, await books.trades(day))
+            self._earlier_tape = self._tape_of(
+                self._earlier[1] if self._earlier else (), self.columns()
+            )
             self.refill(choose=True)
             if day != today and self.picture.is_live:
                 await self.desk.fees.refresh(day)
@@ -227,3 +250,9 @@ class BlotterPage(Page[OwnTrade]):
 
     def _reconciled(self, _: Reconciliation) -> None:
         self.outdated = True
+
+
+def _tally(trade: OwnTrade) -> tuple[str, Side, int, bool]:
+    contract = trade.contract
+    nominal = contract.nominal if contract.stands else 0
+    return contract.currency, trade.side, nominal, contract.repo is not None

@@ -14,6 +14,7 @@ from tbsp_terminal.ui.theme import Theme
 from tbsp_terminal.ui.widgets.canvas import Canvas
 from tbsp_terminal.ui.widgets.columns import Column, Row
 from tbsp_terminal.ui.widgets.grid import Grid
+from tbsp_terminal.ui.widgets.rows import Tape
 
 
 class Panel(Canvas):
@@ -53,6 +54,10 @@ class Page(Generic[Row]):
     def rows(self) -> Iterable[Row]:
         raise NotImplementedError
 
+    def tape(self) -> Tape[Row] | None:
+        """In place of `rows`, where they may be very many."""
+        return None
+
     def key(self, row: Row) -> Hashable:
         raise NotImplementedError
 
@@ -87,11 +92,15 @@ class Page(Generic[Row]):
 
     def refill(self, choose: bool = False) -> None:
         """Only something that the user did may `choose` a row for the cursor."""
-        rows = self.rows()
-        if wanted := self.filter.casefold().split():
-            searched = ((row, self.words(row).casefold()) for row in rows)
-            rows = (row for row, words in searched if all(each in words for each in wanted))
-        self.grid.set_rows(rows)
+        wanted = self.filter.casefold().split()
+        if (tape := self.tape()) is not None:
+            tape.search(wanted)
+            self.grid.set_source(tape)
+        elif wanted:
+            searched = ((row, self.words(row).casefold()) for row in self.rows())
+            self.grid.set_rows(row for row, words in searched if all(w in words for w in wanted))
+        else:
+            self.grid.set_rows(self.rows())
         self.outdated = False
         if choose and self.grid.selected is None:
             self.do_first()

@@ -70,7 +70,7 @@ _COLUMNS: Sequence[Column[Row]] = (
     Column("Market", lambda r: _price(r.mark), 7, 4),
     Column("Realised", lambda r: _money(r.realised), 9, 1, lambda r: r.realised, ruled=True),
     Column("Unrealised", lambda r: _money(r.unrealised), 10, 1, lambda r: r.unrealised),
-    Column("BPV", lambda r: _money(r.bpv)._replace(ink="text"), 7, 1, lambda r: r.bpv, ruled=True),
+    Column("BPV", lambda r: Span(_money(r.bpv).text), 7, 1, lambda r: r.bpv, ruled=True),
 )
 _DUE_COLUMNS: Sequence[Column[Row]] = (
     Column("Settles", lambda r: day_text(r.due.day) if r.due else "", 10, left=True),

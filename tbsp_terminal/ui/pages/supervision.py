@@ -1,6 +1,6 @@
 """The operator's page: one list at a time, and a command for the selected row."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
 from functools import partial
@@ -11,6 +11,7 @@ from tbsp_terminal.client.order_record import RecordLine, look_up, look_up_all
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.files.export import Value, write_table
 from tbsp_terminal.market.enquiries import MAX_RECORDED
+from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import Prices
 from tbsp_terminal.ui.actions import Action
@@ -20,8 +21,9 @@ from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.figures import day_text
 from tbsp_terminal.ui.lines import Line, Span, by_importance, wrapped
 from tbsp_terminal.ui.pages.page import Page
-from tbsp_terminal.ui.pages.supervision_lists import LISTS, Item, List
+from tbsp_terminal.ui.pages.supervision_lists import LISTS, TRADES, Item, List, trade_item
 from tbsp_terminal.ui.widgets.columns import Column
+from tbsp_terminal.ui.widgets.rows import Tape
 
 _RECORD_COLUMNS = "Time0|Member0|Trader3|>Codes1|Outcome2|Command0"
 _FOR_THE_RECORD = ("earlier_day", "later_day", "search_record")
@@ -41,6 +43,8 @@ class SupervisionPage(Page[Item]):
         self._lines: list[RecordLine] = []
         self._second: datetime | None = None
         self._urgent: dict[str, int] = {}
+        self._filed: Mapping[str, Trade] | None = None  # what is on the tape
+        self._trades = Tape(_columns(TRADES), self.key, self.words)
         super().__init__(desk)
 
     def offers(self, action: Action) -> bool:
@@ -50,22 +54,23 @@ class SupervisionPage(Page[Item]):
         )
 
     def columns(self) -> Sequence[Column[Item]]:
-        titles = self._list.columns.split("|")
-        return [
-            Column(
-                title[:-1].lstrip(">"),
-                partial(_cell, n),
-                16 if n == len(titles) - 1 else 0,
-                int(title[-1]),
-                partial(_order, n, title[0] == ">"),
-                left=title[0] != ">",
-                prose=n == len(titles) - 1,
-            )
-            for n, title in enumerate(titles)
-        ]
+        return _columns(self._list)
 
     def rows(self) -> Iterable[Item]:
         return self._list.items(self.picture)
+
+    def tape(self) -> Tape[Item] | None:
+        self._file(())
+        return self._trades if self._list is TRADES else None
+
+    def _file(self, heard: Sequence[str]) -> None:
+        """Keeps the tape up to date, given the ids of the trades that are new or amended."""
+        picture, trades = self.picture, self.picture.market_trades
+        if trades is self._filed:
+            self._trades.put([trade_item(picture, trades[e]) for e in heard if e in trades])
+        else:
+            self._filed, self._trades = trades, Tape(_columns(TRADES), self.key, self.words)
+            self._trades.put(list(TRADES.items(picture)))
 
     def key(self, row: Item) -> Hashable:
         return row.key
@@ -113,6 +118,7 @@ class SupervisionPage(Page[Item]):
         return lines + wrapped(act if row.command else "", "dim", width, 1)
 
     def hear(self, updates: Sequence[Update]) -> None:
+        self._file([each.contract.id for each in updates if type(each) is Trade])
         second = self.picture.now.replace(microsecond=0)
         if second != self._second or sum(not isinstance(each, Prices) for each in updates) > 1:
             self._second, self._urgent = second, {}
@@ -199,6 +205,22 @@ class SupervisionPage(Page[Item]):
             command = f"{line.command} · {why}" if why else line.command
             cells = line.time[:12], line.member, line.trader, codes, outcome, command
             yield Item(line.number, cells, is_urgent=bool(why))
+
+
+def _columns(shown: List) -> list[Column[Item]]:
+    titles = shown.columns.split("|")
+    return [
+        Column(
+            title[:-1].lstrip(">"),
+            partial(_cell, n),
+            16 if n == len(titles) - 1 else 0,
+            int(title[-1]),
+            partial(_order, n, title[0] == ">"),
+            left=title[0] != ">",
+            prose=n == len(titles) - 1,
+        )
+        for n, title in enumerate(titles)
+    ]
 
 
 def _cell(number: int, item: Item) -> Span:

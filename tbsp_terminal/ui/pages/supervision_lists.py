@@ -9,6 +9,7 @@ from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market import checks
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import money_text, price_text, size_text
@@ -60,20 +61,21 @@ def _securities(picture: Picture) -> Iterator[Item]:
         yield Item(series, cells, f"security {series} ", is_stopped, series)
 
 
+def trade_item(picture: Picture, trade: Trade) -> Item:
+    contract = trade.contract
+    name = str(contract.number) if contract.day == picture.day else contract.id
+    level = f"{price_text(contract.repo.rate)}%" if contract.repo else price_text(contract.price)
+    cells = (
+        *(name, clock_text(contract.at), contract.kind, contract.series),
+        *(trade.buyer.member, trade.seller.member, size_text(contract.nominal), level),
+        money_text(contract.amount),
+        f"{contract.status} ({contract.cancellation.ground})" if contract.cancellation else "",
+    )
+    return Item(contract.id, cells, f"cancel {name} ", False, contract.series)
+
+
 def _trades(picture: Picture) -> Iterator[Item]:
-    for trade in reversed(picture.market_trades.values()):
-        contract = trade.contract
-        name = str(contract.number) if contract.day == picture.day else contract.id
-        level = (
-            f"{price_text(contract.repo.rate)}%" if contract.repo else price_text(contract.price)
-        )
-        cells = (
-            *(name, clock_text(contract.at), contract.kind, contract.series),
-            *(trade.buyer.member, trade.seller.member, size_text(contract.nominal), level),
-            money_text(contract.amount),
-            f"{contract.status} ({contract.cancellation.ground})" if contract.cancellation else "",
-        )
-        yield Item(contract.id, cells, f"cancel {name} ", False, contract.series)
+    return (trade_item(picture, each) for each in picture.market_trades.values())
 
 
 def _breaks(picture: Picture) -> Iterator[Item]:
@@ -151,13 +153,16 @@ def _market(picture: Picture) -> Iterator[Item]:
 
 
 # fmt: off
+TRADES = List(
+    "Trades", ">No0|Time1|Kind3|Security0|Buyer0|Seller0|>Size0|>Price0|>Amount4|Status0",
+    _trades, "There are no trades yet today.",
+)
 LISTS = (
     List("Market", "Measure0|In force0", _market),
     List("Members", "Member0|Name3|Role0|Custodian2|Short codes4|Standing0", _members),
     List("Securities", "Security0|ISIN3|>Reference1|>Threshold1|>Volume1|>Breaker1|Status0",
          _securities),
-    List("Trades", ">No0|Time1|Kind3|Security0|Buyer0|Seller0|>Size0|>Price0|>Amount4|Status0",
-         _trades, "There are no trades yet today."),
+    TRADES,
     List("Annex N", "ID0|Time1|From0|Reference2|Note3|Standing0", _breaks,
          "No member has reported a break. The command call records one made by telephone."),
     List("Duty", "Maker0|>Bonds2|>Met0|>In order0|>Lost0|>Least done1|Stopped0", _duty),

@@ -43,8 +43,13 @@ class Canvas(Widget):
         if changed:
             self.refresh(*changed)
 
-    def render_line(self, y: int) -> Strip:
-        line, width = self._painted[y] if y < len(self._painted) else (), self.size.width
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """There is no border, padding or tint, so Textual's costly pass for those is left out."""
+        width = self.size.width
+        return [self._strip(y, width).crop(crop.x, crop.right) for y in crop.line_range]
+
+    def _strip(self, y: int, width: int) -> Strip:
+        line = self._painted[y] if y < len(self._painted) else ()
         style, ground = self._theme.style, self.GROUND
         spans = fitted(line, width)
         return Strip([Segment(s.text, style(s.ink, s.ground or ground)) for s in spans], width)
@@ -65,4 +70,4 @@ class Canvas(Widget):
 
 
 def _look(lines: Sequence[Line], y: int) -> list[tuple[object, ...]]:
-    return [span[:3] for span in lines[y]] if y < len(lines) else []
+    return [(span.text, span.ink, span.ground) for span in lines[y]] if y < len(lines) else []

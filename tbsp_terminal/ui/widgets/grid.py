@@ -12,6 +12,7 @@ from tbsp_terminal.ui.lines import Line, Span, wrapped
 from tbsp_terminal.ui.theme import Ground
 from tbsp_terminal.ui.widgets.canvas import Canvas
 from tbsp_terminal.ui.widgets.columns import Column, Row, Slot, lay_out
+from tbsp_terminal.ui.widgets.rows import LiveRows, Rows
 
 _WHEEL_ROWS = 3
 _MARGINS = 2  # the cursor's mark and the scroll bar
@@ -36,13 +37,13 @@ class Grid(Canvas, Generic[Row]):
     ) -> None:
         super().__init__()
         self.columns = columns
-        self.rows: list[Row] = []
+        self.rows: Sequence[Row] = []
         self.empty_text = ""
         self.sorted_by: int | None = None
         self.descending = False
         self._key = key
         self._flash_s = flash_s
-        self._source: list[Row] = []
+        self._source: Rows[Row] = LiveRows((), key)
         self._cursor: Hashable | None = None
         self._place = 0  # of the cursor, or of where it last was
         self._top = 0
@@ -70,7 +71,10 @@ class Grid(Canvas, Generic[Row]):
         self._arrange()
 
     def set_rows(self, rows: Iterable[Row]) -> None:
-        self._source = list(rows)
+        self.set_source(LiveRows(rows, self._key))
+
+    def set_source(self, source: Rows[Row]) -> None:
+        self._source = source
         self.touch_all()
         self._arrange()
 
@@ -83,7 +87,7 @@ class Grid(Canvas, Generic[Row]):
         self._touched.update(self._in_view)
 
     def select(self, key: Hashable) -> None:
-        place = self._place_of(key)
+        place = self._source.place_of(key)
         if place is not None:
             self._go(place)
 
@@ -140,22 +144,11 @@ class Grid(Canvas, Generic[Row]):
                 shown.line = None
         self._cursor, self._place, self._follows = key, place, True
 
-    def _place_of(self, key: Hashable) -> int | None:
-        return next((n for n, row in enumerate(self.rows) if self._key(row) == key), None)
-
     def _arrange(self) -> None:
-        order = None if self.sorted_by is None else self.columns[self.sorted_by].order
-        if order is None:
-            self.rows = self._source[::-1] if self.descending else self._source
-        else:
-            values = [order(row) for row in self._source]
-            known = [n for n, value in enumerate(values) if value is not None]
-            known.sort(key=values.__getitem__, reverse=self.descending)
-            unknown = [n for n, value in enumerate(values) if value is None]
-            self.rows = [self._source[n] for n in known + unknown]
+        self.rows = self._source.arrange(self.columns, self.sorted_by, self.descending)
         if self._cursor is None:
             return
-        place = self._place_of(self._cursor)
+        place = self._source.place_of(self._cursor)
         if place is None:
             self._in_view.pop(self._cursor, None)
             self._cursor = None

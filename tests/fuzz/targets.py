@@ -3,15 +3,19 @@
 import asyncio
 import re
 from contextlib import suppress
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import msgspec
+from msgspec.structs import replace
 
 from tbsp_terminal.client import supervising
 from tbsp_terminal.client.imports import kinds
 from tbsp_terminal.client.language import VERBS, parse
+from tbsp_terminal.engine.engine import Engine
+from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.files.table import Source
 from tbsp_terminal.fix.dealing import READERS, message_of
 from tbsp_terminal.fix.fields import dictionary
@@ -20,15 +24,32 @@ from tbsp_terminal.fix.session.decoding import receive
 from tbsp_terminal.fix.session.encoding import encode
 from tbsp_terminal.fix.session.framing import Framer, Garbled, Overflow
 from tbsp_terminal.market.codec import decode_command
-from tbsp_terminal.market.commands import OfficeCommand
+from tbsp_terminal.market.commands import Admit, ListSecurity, OfficeCommand, Order
 from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.events import Accepted, Event
+from tbsp_terminal.market.members import VENUE, Trader
+from tbsp_terminal.market.rules import edition
+from tests.client.dealing import CODES, MEMBERS
 from tests.files import books
 from tests.files.test_importer import OWN_FILES
+from tests.fix import messages
+from tests.gateway.office import START
 from tests.markets import local_market
 
 _ROOT = Path(__file__).parents[2]
 _MAX_FRAME_BYTES = 4096
+_DEALT = (
+    ("BETA", "quote DS1034 50m 93.10 / 93.30 50m"),
+    ("ALFA", "offer DS1034 20m @ 93.35 as big"),
+    ("GAMA", "buy DS1034 5m @ 93.30"),
+    ("BETA", "repo sell GC 50m @ 4.00 1W"),
+    ("GAMA", "sell DS1034 2.5m @ 93.10"),
+    ("ALFA", "sell DS1034 5m @ 93.10"),
+    ("ALFA", "register repo sell GC 50m @ 4.00 TN with BETA"),
+    ("BETA", "register repo buy GC 50m @ 4.00 TN with ALFA"),
+)
 _BLANKS = {
+    "MEMBER": "BETA", "SECURITY": "DS1034", "TRADE": "1",
     "ROLE": "maker", "CHANNEL": "telephone", "KIND": "fixed", "TYPES": "all", "DATE": "2034-10-25",
     "OPENS": "09:00", "CLOSES": "16:30", "SIZE": "50m", "NUMBER": "5", "ISIN": "PL0000116851",
     **dict.fromkeys(("PRICE", "POINTS", "PERCENT", "INTEREST", "COUPON"), "5.25"),
@@ -68,18 +89,41 @@ def _read(frame):
     if not isinstance(message, SessionReject) and message.type in READERS:
         with suppress(SessionReject, BusinessReject):
             for command in READERS[message.type](message.body):
-                _can_be_stored(command)
+                _can_be_decided(command)
 
 
-def _can_be_stored(command):
+def _can_be_decided(command):
+    """Whatever a parser lets through reaches the engine, where an exception stops the venue."""
+    command = replace(command, id="c1")
+    if isinstance(command, Order) and command.codes is None:
+        command = replace(command, codes=CODES)
     assert decode_command(msgspec.json.encode(command)) == command
+    engine = Engine(edition(), START, past := _history())
+    for member in ("OPERATOR", "ALFA", "GAMA"):
+        past = [*past, *engine.execute(Trader(member, "desk1"), command, START)]
+    past += engine.advance(later := START + timedelta(minutes=6))
+    Engine(edition(), later, msgspec.json.decode(msgspec.json.encode(past), type=list[Event]))
+
+
+@cache
+def _history():
+    """A market with Proposals, trades and a request for a command to name."""
+    engine, past = Engine(edition(), START), []
+    listed = [s for s in read_securities(None, edition()) if s.series in ("DS1034", "BS0627")]
+    for command in (*map(ListSecurity, listed), *map(Admit, MEMBERS.values())):
+        past += engine.execute(VENUE, command, START)
+    for number, (member, line) in enumerate(_DEALT):
+        command = replace(parse(line), id=f"d{number}", codes=CODES)
+        past += engine.execute(Trader(member, "desk1"), command, START)
+        assert type(past[-1]) is Accepted, past[-1]
+    return past
 
 
 def language(data):
-    """A line is a clear error, or a command that can be stored."""
+    """A line is a clear error, or a command that the engine can decide."""
     with suppress(InputError):
         command = parse(data.decode(errors="replace"))
-        _can_be_stored(command)
+        _can_be_decided(command)
         supervising.spell(command)
 
 
@@ -114,16 +158,18 @@ def _lines():
         line for line in re.findall(r"^\| `(.*?)`", manual, re.M) if line.split()[0] in VERBS
     )
     for form in supervising.FORMS:
-        yield " ".join(_BLANKS.get(part, part.partition("|")[0]) for part in form.parts)
+        yield " ".join(_BLANKS.get(part.partition("|")[0], part) for part in form.parts)
 
 
 def _messages():
+    sent = [messages.mass_quote("c1", [messages.sides("93.10", "93.30")]), messages.status("c1")]
     for line in _lines():
         with suppress(InputError):
-            command = msgspec.structs.replace(parse(line), id="c1")
+            command = replace(parse(line), id="c1")
             if not isinstance(command, OfficeCommand):
-                frame = encode(dictionary(), message_of(command))
-                yield from (frame, frame[frame.index(b"35=") : -8])
+                sent.append(message_of(command))
+    for frame in (encode(dictionary(), message) for message in sent):
+        yield from (frame, frame[frame.index(b"35=") : -8])
 
 
 def _tables():

@@ -65,7 +65,7 @@ async def everything(world):
 def nothing_raised(errors):
     """A session that its store ends is reported to the log, and that is as it should be."""
     for context in errors:
-        if not isinstance(context.get("exception"), StorageError):
+        if context.get("is_fatal") or not isinstance(context.get("exception"), StorageError):
             raise Broken("no crash", context["message"]) from context.get("exception")
 
 

@@ -48,7 +48,8 @@ def seams(loop, seed, record):
             raise StorageError("killed")
         opened(database, *args, **options)
         with database.reading() as sql:
-            sql.execute("PRAGMA synchronous = OFF")  # a kill loses no more for it
+            if not sql.in_transaction:  # as one that is read-only is
+                sql.execute("PRAGMA synchronous = OFF")  # a kill loses no more for it
         if process:
             process.held.append(database.close)
 

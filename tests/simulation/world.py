@@ -15,7 +15,6 @@ from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError
 from tbsp_terminal.client.ledger import Ledger
-from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.gateway.accounts import trader_of
 from tbsp_terminal.gateway.gateway import init_gateway, open_gateway
@@ -152,7 +151,9 @@ class World:
     def watch(self, process, work):
         def ended(task):
             if not task.cancelled() and (error := task.exception()) and process.is_alive:
-                self._loop.errors.append({"message": "a process ended", "exception": error})
+                self._loop.errors.append(
+                    {"message": "it ended", "exception": error, "is_fatal": True}
+                )
 
         self._processes.append(process)
         process.start(work).add_done_callback(ended)
@@ -184,7 +185,7 @@ class World:
                 if process.is_alive:
                     self.gateway = gateway
                 await asyncio.Event().wait()
-        except (StorageError, Failure):
+        except Failure:
             if not self.is_stormy:
                 raise
             self.record.failed.add(process)  # it could not start on this disk

@@ -138,13 +138,13 @@ class _Queues:
 
     def _placed(self, event):
         proposal, ahead = event.proposal, []
-        for side, place in ((Side.BUY, event.bid_place), (Side.SELL, event.offer_place)):
+        for side, rank in ((Side.BUY, event.bid_rank), (Side.SELL, event.offer_rank)):
             self._ranks.pop((proposal.id, side), None)
             leg = proposal.leg(side)
-            if place and leg.left and proposal.status == "live":
+            if rank:
                 queue = proposal.book, proposal.series, side, leg.price
-                ahead += [k for k, (q, r) in self._ranks.items() if q == queue and r < place.rank]
-                self._ranks[proposal.id, side] = queue, place.rank
+                ahead += [k for k, (q, r) in self._ranks.items() if q == queue and r < rank]
+                self._ranks[proposal.id, side] = queue, rank
         return proposal, sorted(ahead)
 
 

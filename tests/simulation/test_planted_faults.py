@@ -76,15 +76,15 @@ def shows_proposals_to_everyone(monkeypatch):
 def restores_queues_backwards(monkeypatch):
     history = Journal.history
 
-    def turned(place):
-        return place and replace(place, rank=place.rank and 10**6 - place.rank)
+    def turned(rank):
+        return rank and 10**6 - rank
 
     def backwards(journal):
         past = history(journal)
         for number, e in enumerate(past.events if past else ()):
             if type(e) is ProposalChanged:
-                places = {"bid_place": turned(e.bid_place), "offer_place": turned(e.offer_place)}
-                past.events[number] = replace(e, **places)
+                ranks = {"bid_rank": turned(e.bid_rank), "offer_rank": turned(e.offer_rank)}
+                past.events[number] = replace(e, **ranks)
         return past
 
     monkeypatch.setattr(Journal, "history", backwards)

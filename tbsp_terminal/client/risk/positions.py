@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
 from tbsp_terminal.client.marks import mark
+from tbsp_terminal.client.risk.settlements import Due, settlements
 from tbsp_terminal.files.documents import Document, write_document
 from tbsp_terminal.files.stored import Stored
 from tbsp_terminal.market.calendar import ONE_DAY
@@ -77,6 +78,7 @@ class Positions:
         self._picture = client.picture
         self._holdings: dict[str, Holding] = {}
         self._counted: dict[str, OwnTrade] = {}
+        self._due: list[Due] = []  # from the outright trades: those counted, and the unsettled
         self._rolled_to: date | None = None
         self._rolling: asyncio.Task[None] | None = None
         client.listeners.append(self._hear)
@@ -89,9 +91,13 @@ class Positions:
 
     @property
     def holdings(self) -> dict[str, Holding]:
-        if len(self._counted) != len(self._picture.trades):
-            self._recount()
+        self._catch_up()
         return self._holdings
+
+    def due(self) -> list[Due]:
+        """What is still to settle, repos included."""
+        self._catch_up()
+        return settlements(self._picture.open_repos.values(), self._picture.day, self._due)
 
     def nominal(self, series: str) -> int:
         return self.holdings[series].nominal if series in self.holdings else 0
@@ -147,9 +153,8 @@ class Positions:
             self._start_day()
         elif any(key in self._counted for key in trades):
             self._recount()
-        else:
-            self._counted |= trades
-            self._add(self._holdings, trades.values())
+        elif trades:
+            self._count(trades)
 
     def _start_day(self) -> None:
         self._recount()
@@ -159,9 +164,20 @@ class Positions:
             self._rolled_to = self._picture.day
             self._rolling = asyncio.create_task(self._roll_to(self._picture.day))
 
+    def _catch_up(self) -> None:
+        if len(self._counted) != len(self._picture.trades):
+            self._recount()
+
     def _recount(self) -> None:
-        self._holdings, self._counted = dict(self.stored.value.holdings), dict(self._picture.trades)
-        self._add(self._holdings, self._counted.values())
+        self._holdings, self._counted = dict(self.stored.value.holdings), {}
+        self._due = settlements(self.unsettled, self._picture.day)
+        self._count(self._picture.trades)
+
+    def _count(self, trades: dict[str, OwnTrade]) -> None:
+        self._counted |= trades
+        self._add(self._holdings, trades.values())
+        outright = (each for each in trades.values() if each.contract.repo is None)
+        self._due = settlements(outright, self._picture.day, self._due)
 
     def _add(self, holdings: dict[str, Holding], trades: Iterable[OwnTrade]) -> None:
         for trade in trades:

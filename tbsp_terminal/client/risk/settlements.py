@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.units import rounded
@@ -22,8 +23,9 @@ class Due(Struct):
     is_estimate: bool = False
 
 
-def settlements(trades: Iterable[OwnTrade], today: date) -> list[Due]:
-    due: dict[tuple[date, str, str], Due] = {}
+def settlements(trades: Iterable[OwnTrade], today: date, known: Iterable[Due] = ()) -> list[Due]:
+    """Added to what is `known` to be due from other trades."""
+    due = {(each.day, each.currency, each.series): replace(each) for each in known}
     for trade in (each for each in trades if each.contract.stands):
         contract, sign = trade.contract, 1 if trade.side is Side.BUY else -1
         repo = contract.repo

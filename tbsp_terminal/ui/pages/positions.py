@@ -9,7 +9,7 @@ from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.marks import mark
 from tbsp_terminal.client.risk.limits import Levels
 from tbsp_terminal.client.risk.positions import value_at
-from tbsp_terminal.client.risk.settlements import Due, settlements
+from tbsp_terminal.client.risk.settlements import Due
 from tbsp_terminal.market.checks import check_price_range
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.units import (
@@ -217,11 +217,7 @@ class PositionsPage(Page[Row]):
             yield Row(name, currency, nominal, realised=realised, unrealised=unrealised, bpv=bpv)
 
     def _dues(self) -> Iterator[Row]:
-        picture = self.picture
-        trades = [*self._positions.unsettled, *{**picture.open_repos, **picture.trades}.values()]
-        for (day, currency), group in groupby(
-            settlements(trades, picture.day), lambda d: (d.day, d.currency)
-        ):
+        for (day, currency), group in groupby(self._positions.due(), lambda d: (d.day, d.currency)):
             dues = list(group)
             cash, estimated = (
                 sum((d.cash for d in dues), Decimal(0)),

@@ -10,6 +10,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from tbsp_terminal.client.connection import LinkDownError, Update
+from tbsp_terminal.client.day_caches import forget_the_day
 from tbsp_terminal.client.fees import Fees
 from tbsp_terminal.client.preview import Preview, preview
 from tbsp_terminal.client.preview.fee import fee_text
@@ -51,6 +52,7 @@ class Desk:
         self.tasks: set[asyncio.Task[None]] = set()
         self._sent = dict(self.picture.in_doubt)
         self._doubted = set(self._sent)
+        self._day = self.picture.day
         self._was_live = self.picture.is_live
         self._has_been_live = self._was_live
         self._needed_password = True
@@ -129,6 +131,9 @@ class Desk:
 
     def hear(self, updates: Sequence[Update]) -> None:
         self.changed = True
+        if self._day != self.picture.day:
+            self._day = self.picture.day
+            forget_the_day()
         self._follow_link()
         self._watch(updates)
         self.follow_fees(updates)

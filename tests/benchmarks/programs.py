@@ -111,7 +111,7 @@ async def operator(services: Services) -> None:
     tell, own = services.client._receive, feed.trades(services.client.picture)
     trades = (Trade(each.contract, each.party, each.party, novated=False) for each in own)
     tell(list(islice(trades, TRADES)))
-    _on_signal(lambda: tell([next(trades)]))
+    _on_signal(lambda: tell([Clock(services.client.picture.now), next(trades)]))
     await show(services)
 
 

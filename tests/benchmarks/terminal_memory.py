@@ -1,4 +1,4 @@
-"""The whole demo with its screens, dealing and turning pages through a simulated week."""
+"""The whole demo with its screens, dealing and turning pages through two simulated weeks."""
 
 import asyncio
 import gc
@@ -16,21 +16,22 @@ from tests.benchmarks.figure import Figure, Target
 from tests.benchmarks.terminal import HEIGHT, WIDTH
 from tests.ui.user import at_demo
 
-WARM_UP_DAYS, DAYS = 2, 5
+WEEK = 5
 FLAT = Target(1.05, is_ratio=True)
-_ROUNDS_A_DAY = 5
+_ROUNDS_A_DAY = 3
 _ROUND = timedelta(minutes=1)
 
 
 def measure() -> Iterator[Figure]:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:
-        days = fresh_process.submit(_week).result()
-    resident, blocks = zip(*days[WARM_UP_DAYS - 1 :], strict=True)
-    yield Figure("resident after a week", "MB", resident[-1:], "before", resident[:1], FLAT)
-    yield Figure("live objects after a week", "k", blocks[-1:], "before", blocks[:1])
+        days = fresh_process.submit(_weeks).result()
+    (start, _), (first, first_blocks), (second, second_blocks) = days[::WEEK]
+    yield Figure("resident, as the caches fill", "MB", [first], "a week before", [start])
+    yield Figure("resident, after that", "MB", [second], "a week before", [first], FLAT)
+    yield Figure("live objects, after that", "k", [second_blocks], "a week before", [first_blocks])
 
 
-def _week() -> list[tuple[float, float]]:
+def _weeks() -> list[tuple[float, float]]:
     with TemporaryDirectory() as home:
         return asyncio.run(_days(Path(home)))
 
@@ -39,7 +40,7 @@ async def _days(home: Path) -> list[tuple[float, float]]:
     """Megabytes resident and thousands of allocated blocks, at the end of each day's dealing."""
     days = []
     async with at_demo(home, (WIDTH, HEIGHT)) as (user, simulation):
-        for _ in range(WARM_UP_DAYS + DAYS):
+        for _ in range(1 + 2 * WEEK):
             await simulation.next_day()
             for _ in range(_ROUNDS_A_DAY):
                 await simulation.advance(_ROUND)

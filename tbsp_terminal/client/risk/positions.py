@@ -64,7 +64,7 @@ def value_at(valuation: Valuation, price: Decimal) -> Decimal:
 
 
 @lru_cache(maxsize=4096)
-def _bpv_a_million(valuation: Valuation, price: Decimal) -> Decimal | None:
+def bpv_a_million(valuation: Valuation, price: Decimal) -> Decimal | None:
     return valuation.basis_point_value(price, MILLION)
 
 
@@ -115,7 +115,7 @@ class Positions:
         valuation = picture.valuation(series) if series in picture.listings else None
         if valuation is None or (price := mark(picture, series)) is None:
             return None
-        each = _bpv_a_million(valuation, price)
+        each = bpv_a_million(valuation, price)
         return None if each is None else each * nominal / MILLION
 
     def total_bpv(self, currency: str) -> Decimal:

@@ -1,5 +1,6 @@
 """What a grid shows: rows that can be put in a column's order, and found by their keys."""
 
+from array import array
 from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -8,6 +9,11 @@ from typing import Any, Generic, Protocol, overload
 from tbsp_terminal.ui.widgets.columns import Column, Row
 
 _FILED_SINGLY = 200  # with more rows than this at once, sorting afresh is quicker
+
+
+def _packed(numbers: Iterable[int] = ()) -> "array[int]":
+    """An array is copied in one move, where a list would visit every number in it."""
+    return array("I", numbers)
 
 
 class Rows(Protocol[Row]):
@@ -63,7 +69,7 @@ class Tape(Generic[Row]):
             n: _Order(self._rows, column.order) for n, column in enumerate(columns) if column.order
         }
         self._wanted: Sequence[str] = ()
-        self._found: list[int] = []  # the rows that have the wanted words
+        self._found = _packed()  # the rows that have the wanted words
         self._count: Counter[Any] | None = None  # of those
         self._arranged: Sequence[int] = ()
 
@@ -94,7 +100,7 @@ class Tape(Generic[Row]):
             self._find_all()
         words = self._words
         for word in set(wanted).difference(self._wanted):
-            self._found, self._count = [n for n in self._found if word in words[n]], None
+            self._found, self._count = _packed([n for n in self._found if word in words[n]]), None
         self._wanted = wanted
 
     def count(self) -> Counter[Any]:
@@ -111,7 +117,10 @@ class Tape(Generic[Row]):
         else:
             self._arranged = (order.known[::-1] if descending else order.known) + order.unknown
             if len(self._found) < len(self._rows):
-                self._arranged = list(filter(set(self._found).__contains__, self._arranged))
+                is_found = bytearray(len(self._rows))
+                for number in self._found:
+                    is_found[number] = True
+                self._arranged = _packed([n for n in self._arranged if is_found[n]])
         return _Picked(self._rows, self._arranged)
 
     def place_of(self, key: Hashable) -> int | None:
@@ -136,7 +145,7 @@ class Tape(Generic[Row]):
         self._tallies[number] = self._tally_of(row)
 
     def _find_all(self) -> None:
-        self._wanted, self._found, self._count = (), list(range(len(self._rows))), None
+        self._wanted, self._found, self._count = (), _packed(range(len(self._rows))), None
 
 
 class _Picked(Sequence[Row]):
@@ -162,12 +171,12 @@ class _Order(Generic[Row]):
     """The numbers of a tape's rows, by one column's value and then by age."""
 
     def __init__(self, rows: Sequence[Row], value: Callable[[Row], Any]) -> None:
-        self.known: list[int] = []
-        self.unknown: list[int] = []  # those with no value
+        self.known = _packed()
+        self.unknown = _packed()  # those with no value
         self._rows, self._value = rows, value
 
     def sort(self) -> None:
-        self.known, self.unknown = _sorted(self._rows, self._value, descending=False)
+        self.known, self.unknown = map(_packed, _sorted(self._rows, self._value, descending=False))
 
     def add(self, number: int) -> None:
         insort(self._list_for(number), number, key=self._rank)
@@ -176,7 +185,7 @@ class _Order(Generic[Row]):
         numbers = self._list_for(number)
         del numbers[bisect_left(numbers, self._rank(number), key=self._rank)]
 
-    def _list_for(self, number: int) -> list[int]:
+    def _list_for(self, number: int) -> "array[int]":
         return self.unknown if self._value(self._rows[number]) is None else self.known
 
     def _rank(self, number: int) -> tuple[Any, int]:

@@ -141,7 +141,7 @@ class _Queues:
         for side, rank in ((Side.BUY, event.bid_rank), (Side.SELL, event.offer_rank)):
             self._ranks.pop((proposal.id, side), None)
             leg = proposal.leg(side)
-            if rank:
+            if rank and proposal.status == "live":
                 queue = proposal.book, proposal.series, side, leg.price
                 ahead += [k for k, (q, r) in self._ranks.items() if q == queue and r < rank]
                 self._ranks[proposal.id, side] = queue, rank

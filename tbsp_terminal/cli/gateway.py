@@ -2,7 +2,7 @@
 
 import asyncio
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
@@ -27,18 +27,16 @@ from tbsp_terminal.client.imports.rows import Reading
 from tbsp_terminal.files.documents import read_document
 from tbsp_terminal.files.table import Source
 from tbsp_terminal.fix.fields import DICTIONARY_PATH
-from tbsp_terminal.gateway.accounts import CONSOLE
 from tbsp_terminal.gateway.console import open_console
 from tbsp_terminal.gateway.folder import Folder
-from tbsp_terminal.gateway.gateway import Gateway, init_gateway, open_gateway
+from tbsp_terminal.gateway.gateway import Gateway, init_gateway
+from tbsp_terminal.gateway.serving import Server
 from tbsp_terminal.gateway.setup import DEMO_ROLES
-from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import YEARS
 from tbsp_terminal.market.commands import ListSecurity, OutsidePrice
 from tbsp_terminal.market.errors import Failure, InputError
 from tbsp_terminal.market.securities import Listing, Security
 from tbsp_terminal.market.units import read_price
-from tbsp_terminal.market.views import Login, Stopped, View, Welcome
 from tbsp_terminal.remote.profile import Profile, is_loopback
 
 app = group("Set up, run and manage a gateway.")
@@ -48,6 +46,7 @@ app.add_typer(gateway_annex_n.app, name="annex-n")
 app.add_typer(gateway_reports.app, name="report")
 app.command()(gateway_journal.verify)
 app.command()(gateway_journal.backup)
+app.command()(gateway_journal.load)
 
 Port = Annotated[int | None, Option(metavar="N", min=0, max=65535, help="0 is any free port.")]
 
@@ -91,27 +90,13 @@ async def serve(
     http_port: Port = None,
     host: Annotated[str | None, Option(metavar="H", help="The address to listen on.")] = None,
 ) -> None:
-    """Run the gateway until it is interrupted."""
+    """Run the gateway, or stand by for another, until it is interrupted."""
     given = {"fix_port": fix_port, "http_port": http_port, "host": host}
     changes = {name: value for name, value in given.items() if value is not None}
-    settings, stop = Folder(folder).read_settings().changed(**changes), asyncio.Event()
-
-    def watch(news: Sequence[View]) -> None:
-        for view in () if isinstance(news[0], Welcome) else news:
-            if isinstance(view, Stopped):
-                stop.set()
-            elif isinstance(view, BreakReport):
-                _say(f"Annex N: {view.id} from {view.member}.{view.trader}: {view.standing}")
-
-    with _stopping_on_signals(stop):
-        async with open_gateway(folder, settings=settings) as gateway:
-            gateway.venue.seat(Login(CONSOLE, None), watch)
-            await gateway.listen()
-            gateway.open_console()
-            _say("\n".join(_whereabouts(gateway)))
-            await stop.wait()
-    if gateway.venue.stopped is not None:
-        raise Failure(gateway.venue.stopped)
+    settings = Folder(folder).read_settings().changed(**changes)
+    server = Server(folder, settings, _say, lambda gateway: _say("\n".join(_whereabouts(gateway))))
+    with _stopping_on_signals(server.stop):
+        await server.run()
     _say("Stopped.")
 
 

@@ -1,11 +1,11 @@
-"""`tbsp gateway verify` and `backup`."""
+"""`tbsp gateway verify`, `backup` and `load`."""
 
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
-from tbsp_terminal.cli.gateway_common import Dir
+from tbsp_terminal.cli.gateway_common import Dir, in_a_loop
 from tbsp_terminal.gateway import backup as journals
 from tbsp_terminal.market.text import counted
 
@@ -20,6 +20,12 @@ def backup(
 ) -> None:
     """Make a checked copy that can be served as it is. The gateway may be running."""
     print(f"Copied to {target} and checked: {_told(journals.back_up(folder, target))}.")
+
+
+@in_a_loop
+async def load(folder: Dir) -> None:
+    """Move the journal and the logins into the empty database that the settings name."""
+    print(f"Loaded and checked: {_told(await journals.load(folder))}.")
 
 
 def _told(extent: journals.Extent) -> str:

@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,6 +19,24 @@ class StorageError(Failure):
 
 class InUseError(StorageError):
     """Another copy of the program owns the file."""
+
+
+class DamagedError(StorageError):
+    """What is stored is not what was written."""
+
+
+@contextmanager
+def owning(path: Path) -> Iterator[None]:
+    """Keeps out any other copy of the program."""
+    lock = FileLock(f"{path}.lock", timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InUseError(f"another copy of tbsp is using {path}: close that one first") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 class Database:
@@ -40,11 +58,8 @@ class Database:
         """
         self.path = path or Path(_IN_MEMORY)
         self._durable, self._read_only = durable, read_only
-        self._owner = (
-            None
-            if shared or read_only or path is None
-            else FileLock(f"{path}.lock", timeout=0, thread_local=False)
-        )
+        self._shared = shared
+        self._owner = ExitStack()
         self._turn = threading.RLock()
         self._sql: sqlite3.Connection | None = None
         try:
@@ -64,10 +79,6 @@ class Database:
                 isolation_level=None,
                 check_same_thread=False,
             )
-        except Timeout:
-            raise InUseError(
-                f"another copy of tbsp is using {path}: close that one first"
-            ) from None
         except (OSError, sqlite3.Error) as error:
             raise StorageError(f"cannot open {path}: {error}") from error
         with self.reading() as sql:
@@ -84,8 +95,8 @@ class Database:
 
     def _claim(self, reset: bool) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        if self._owner is not None:
-            self._owner.acquire()
+        if not self._shared:
+            self._owner.enter_context(owning(self.path))
         for suffix in ("-wal", "-shm", "") if reset else ():
             Path(f"{self.path}{suffix}").unlink(missing_ok=True)
         if not self.path.exists():
@@ -96,11 +107,10 @@ class Database:
             if self._sql is not None:
                 self._sql.close()
                 self._sql = None
-            if self._owner is not None:
-                self._owner.release()
+            self._owner.close()
 
     def damaged(self, cause: str) -> StorageError:
-        return StorageError(f"{self.path} is damaged: {cause}")
+        return DamagedError(f"{self.path} is damaged: {cause}")
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:

@@ -2,9 +2,9 @@
 
 import asyncio
 import errno
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from starlette.applications import Starlette
@@ -26,6 +26,7 @@ from tbsp_terminal.gateway.operator_routes import OperatorRoutes
 from tbsp_terminal.gateway.sessions import Sessions
 from tbsp_terminal.gateway.settings import Settings
 from tbsp_terminal.gateway.setup import init_gateway
+from tbsp_terminal.gateway.shared import SharedAccounts, drop_stale_fix_numbers, leading
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import ListSecurity
 from tbsp_terminal.market.errors import Failure, InputError
@@ -41,13 +42,19 @@ __all__ = ["Gateway", "init_gateway", "open_gateway"]
 
 class Gateway:
     def __init__(
-        self, folder: Folder, settings: Settings, venue: Venue, simulation: Simulation | None
+        self,
+        folder: Folder,
+        settings: Settings,
+        venue: Venue,
+        simulation: Simulation | None,
+        shared: Journal | None = None,
     ) -> None:
         self.folder = folder
         self.settings = settings
         self.venue = venue
         self.simulation = simulation
-        self.logins = Logins(folder, settings)
+        self._shared = shared
+        self.logins = Logins(folder, settings, SharedAccounts(shared) if shared else None)
         self.sessions = Sessions()
         self.logins.on_revoked.append(self.sessions.revoke)
         self.fix_port, self.http_port = settings.fix_port, settings.http_port
@@ -65,6 +72,8 @@ class Gateway:
         """Opens both ports, and starts a demo's clock."""
         host = self.settings.changed().host  # they can be altered, so check them again
         context = server_context(self.folder) if self.settings.tls else None
+        if self._shared is not None:
+            drop_stale_fix_numbers(self.folder, self._shared)
         async with AsyncExitStack() as doors:
             http = await doors.enter_async_context(HttpDoor(self.app, self.settings))
             with _explained("HTTP", host, self.http_port):
@@ -97,29 +106,39 @@ class Gateway:
 
 @asynccontextmanager
 async def open_gateway(
-    folder: Path, *, clock: Clock | None = None, settings: Settings | None = None
+    folder: Path,
+    *,
+    clock: Clock | None = None,
+    settings: Settings | None = None,
+    deposed: Callable[[], object] = lambda: None,
 ) -> AsyncIterator[Gateway]:
     """Not listening yet. A demo keeps its own time, and takes only its first day from `clock`."""
     files = Folder(folder)
     settings, clock = settings or files.read_settings(), clock or SystemClock()
     async with AsyncExitStack() as stack:
-        simulation = None
+        simulation, shared = None, None
         if files.demo_journal.exists():
+            if settings.database:
+                raise InputError(f"{files.settings}: a demo cannot use a database")
             market = demo_market(files.demo_journal, settings.rules(), day_of(clock.now()))
             venue, simulation = await stack.enter_async_context(market)
         else:
-            journal = stack.enter_context(closing(Journal(files.journal)))
+            if settings.database:
+                tell = partial(asyncio.get_running_loop().call_soon_threadsafe, deposed)
+                shared = stack.enter_context(leading(files, settings, tell))
+            journal = shared or stack.enter_context(closing(Journal(files.journal)))
             venue = Venue(settings.rules(), journal, clock, journal.history())
             venue.holds_clock = True
             await stack.enter_async_context(venue)
         files.console.unlink(missing_ok=True)  # the journal is ours, so a crash left this
-        gateway = Gateway(files, settings, venue, simulation)
+        gateway = Gateway(files, settings, venue, simulation, shared)
         # After a crash the book is back and nobody's link is. The open must not pass before this.
         dropped = gateway.logins.traders() if settings.suspend_on_drop else ()
         await asyncio.gather(*(suspend_proposals(venue, trader) for trader in dropped))
         venue.holds_clock = False
         await venue.settle()
-        await _list_first_securities(files, venue)
+        if shared is None:  # or `load` has listed them
+            await _list_first_securities(files, venue)
         stack.push_async_callback(gateway.close_doors)
         yield gateway
 

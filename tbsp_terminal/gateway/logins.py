@@ -5,6 +5,8 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 from math import ceil
+from pathlib import Path
+from typing import Protocol
 
 from msgspec.structs import replace
 
@@ -39,12 +41,34 @@ class UnknownLoginError(InputError):
     """For the operator only: nobody else learns which logins exist."""
 
 
+class AccountStore(Protocol):
+    def read(self) -> Accounts: ...
+
+    def write(self, accounts: Accounts) -> None: ...
+
+
+class AccountFile:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def read(self) -> Accounts:
+        return read_document(self._path, Accounts)
+
+    def write(self, accounts: Accounts) -> None:
+        try:
+            write_document(self._path, accounts)
+        except OSError as error:
+            raise StorageError(f"cannot write {self._path}: {error.strerror}") from error
+
+
 class Logins:
-    def __init__(self, folder: Folder, settings: Settings) -> None:
+    def __init__(
+        self, folder: Folder, settings: Settings, store: AccountStore | None = None
+    ) -> None:
         self.on_revoked: list[Callable[[Trader], None]] = []
         self.clock: Clock = SystemClock()  # real time, whatever the market's clock shows
-        self._path = folder.logins
-        self._accounts = read_document(folder.logins, Accounts).traders
+        self._store = store or AccountFile(folder.logins)
+        self._accounts = self._store.read().traders
         self._log = AccessLog(folder.access_log)
         self._hasher = Hasher(settings)
         self._lockout = Lockout(settings.max_failed_logins, settings.lock_s)
@@ -199,10 +223,7 @@ class Logins:
         accounts = {name: each for name, each in self._accounts.items() if name != login}
         if account is not None:
             accounts[login] = account
-        try:
-            await asyncio.to_thread(write_document, self._path, Accounts(traders=accounts))
-        except OSError as error:
-            raise StorageError(f"cannot write {self._path}: {error.strerror}") from error
+        await asyncio.to_thread(self._store.write, Accounts(traders=accounts))
         self._accounts = accounts
 
     def _revoke(self, login: str) -> None:

@@ -1,6 +1,8 @@
 """`gateway.toml`: what the operator may choose."""
 
+import re
 from typing import Annotated, Any
+from urllib.parse import unquote
 
 import msgspec
 from msgspec import Meta
@@ -15,6 +17,7 @@ FIX_PORT, HTTP_PORT = 9878, 9879
 _Host = Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.:-]{1,253}\Z")]
 _Port = Annotated[int, Meta(ge=0, lt=65536)]
 _Count = Annotated[int, Meta(gt=0, le=1_000_000)]
+_HAS_PASSWORD = re.compile(r"password\s*=|://[^/:]*:.*@", re.IGNORECASE)
 
 
 class Settings(Document, kw_only=True):
@@ -26,6 +29,7 @@ class Settings(Document, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,32}\Z")] = "TBSP"
     telephone: str = ""
     email: str = ""
+    database: Annotated[str, Meta(max_length=1024)] = ""
     suspend_on_drop: bool = True
     orders_per_s: _Count = 200
     requests_per_s: _Count = 50
@@ -44,6 +48,8 @@ class Settings(Document, kw_only=True):
                 raise InputError(f"{host} is not loopback, so it needs tls = true")
         if self.fix_port == self.http_port != 0:
             raise InputError(f"FIX and HTTP cannot share port {self.fix_port}: give each its own")
+        if _HAS_PASSWORD.search(unquote(self.database)):
+            raise InputError("database must hold no password: put that in a passfile")
         self.rules()
 
     def rules(self) -> rules.Rules:
@@ -70,6 +76,7 @@ _COMMENTS = {
     "fix_port": "0 is any free port",
     "tls": "false is allowed on loopback only",
     "telephone": "where traders report a break (Annex N)",
+    "database": "PostgreSQL, for a standby; with no password",
     "suspend_on_drop": "a trader's Proposals, when its link drops",
     "orders_per_s": "over FIX",
     "requests_per_s": "over HTTP, for each trader",

@@ -24,6 +24,7 @@ from tbsp_terminal.remote.profile import Profile
 
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 8.0
+_LAST_RETRY_WITH_STANDBY_S = 2.0
 _PING_EVERY_S = 5
 
 
@@ -32,6 +33,8 @@ class RemoteConnection:
         """With no password it opens with the link down, until `log_in`."""
         self.profile = profile
         self.first_retry_s, self.last_retry_s = FIRST_RETRY_S, LAST_RETRY_S
+        if len(profile.addresses) > 1:
+            self.last_retry_s = _LAST_RETRY_WITH_STANDBY_S
         self.limits = LIMITS
         self.refusal: LoginError | None = None  # why it has stopped trying
         self._logging_in = asyncio.Lock()
@@ -170,8 +173,11 @@ class RemoteConnection:
     async def _keep(self) -> None:
         wait_s = self.first_retry_s
         while True:
-            if self._line is not None and await self._watch(self._line):
-                wait_s = self.first_retry_s
+            if self._line is not None:
+                if await self._watch(self._line):
+                    wait_s = self.first_retry_s
+                # A frozen gateway still takes calls, and would keep us waiting for an answer.
+                self._addresses.append(self._addresses.pop(0))
             self._line = None
             await asyncio.sleep(uniform(wait_s / 2, wait_s))  # so that desks do not come in step
             wait_s = min(wait_s * 2, self.last_retry_s)

@@ -10,7 +10,7 @@ from io import FileIO
 from pathlib import Path
 from zlib import crc32
 
-from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.files.database import DamagedError
 
 _DIGITS = slice(2, 22)
 
@@ -29,7 +29,7 @@ class Mark:
 
     def check(self, journal: str, seq: int) -> None:
         if seq < self.seq:
-            raise StorageError(
+            raise DamagedError(
                 f"{journal} is damaged: it ends at entry {seq}, but entry {self.seq} was written."
                 f" To go on without the rest, delete {self.path}"
             )

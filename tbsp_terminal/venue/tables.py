@@ -14,7 +14,7 @@ from zlib import crc32
 import msgspec
 from msgspec import Struct
 
-from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.files.database import DamagedError, StorageError
 from tbsp_terminal.venue.mark import Mark
 
 Row = tuple[Any, ...]
@@ -75,6 +75,10 @@ class FencedError(StorageError):
     """Someone else has the journal now, so this writer never will again."""
 
 
+class LedElsewhereError(StorageError):
+    """Another gateway is the writer, for now."""
+
+
 class Cursor(Protocol):
     @property
     def rowcount(self) -> int: ...
@@ -110,7 +114,7 @@ class Store(Protocol):
 
 
 def damaged(store: Store, cause: str) -> StorageError:
-    return StorageError(f"{store.name} is damaged: {cause}")
+    return DamagedError(f"{store.name} is damaged: {cause}")
 
 
 class Commit:

@@ -1,0 +1,78 @@
+"""What gateways that stand by for each other keep in one PostgreSQL database."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from hashlib import sha256
+from socket import gethostname
+
+import msgspec
+
+from tbsp_terminal.files.database import StorageError, owning
+from tbsp_terminal.files.documents import FORMAT
+from tbsp_terminal.fix.session import SqliteStores
+from tbsp_terminal.gateway.accounts import Accounts
+from tbsp_terminal.gateway.folder import Folder
+from tbsp_terminal.gateway.settings import Settings
+from tbsp_terminal.market.errors import Failure
+from tbsp_terminal.venue.journal import Journal
+from tbsp_terminal.venue.mark import Mark
+
+LOGINS, LAST_TO_SERVE = "logins", "last to serve"  # among the journal's facts
+
+
+def connect(
+    folder: Folder,
+    settings: Settings,
+    *,
+    read_only: bool = False,
+    marked: bool = True,
+    deposed: Callable[[], object] = lambda: None,
+) -> Journal:
+    try:
+        from tbsp_terminal.venue.postgres import PostgresStore  # psycopg is optional
+    except ImportError:
+        raise Failure("`database` needs psycopg: install tbsp-terminal[postgres]") from None
+    mark = Mark(folder.journal)
+    if not marked:  # the mark is still that of the folder's own journal
+        mark.seq = 0
+    return Journal(PostgresStore(settings.database, mark, read_only=read_only, deposed=deposed))
+
+
+@contextmanager
+def leading(folder: Folder, settings: Settings, deposed: Callable[[], object]) -> Iterator[Journal]:
+    with owning(folder.journal):
+        folder.console.unlink(missing_ok=True)  # the folder is ours, so a crash left this
+        with closing(connect(folder, settings, deposed=deposed)) as journal:
+            SharedAccounts(journal).read()  # an empty database must not become a new market
+            yield journal
+
+
+class SharedAccounts:
+    """So that a password changed or a login disabled stays so after a takeover."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+
+    def read(self) -> Accounts:
+        if (text := self._journal.recall(LOGINS)) is None:
+            raise StorageError("the journal's database is empty: fill it with tbsp gateway load")
+        if (version := msgspec.json.decode(text)["format"]) > FORMAT:
+            raise StorageError(f"the logins are in format {version}, from a newer tbsp: upgrade")
+        return msgspec.json.decode(text, type=Accounts)
+
+    def write(self, accounts: Accounts) -> None:
+        self._journal.keep(LOGINS, msgspec.json.encode(accounts).decode())
+
+
+def identity(folder: Folder) -> str:
+    return sha256(repr((gethostname(), str(folder.path.resolve()))).encode()).hexdigest()
+
+
+def drop_stale_fix_numbers(folder: Folder, journal: Journal) -> None:
+    """Each gateway has its own, which mean nothing once another has served the same clients."""
+    here = identity(folder)
+    if journal.recall(LAST_TO_SERVE) != here:
+        with closing(SqliteStores(folder.fix_store)) as stores:
+            for login in SharedAccounts(journal).read().traders:
+                stores.of(login).reset()
+        journal.keep(LAST_TO_SERVE, here)

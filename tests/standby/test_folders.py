@@ -1,0 +1,142 @@
+"""What passes from one gateway to the other, and in and out of the database."""
+
+import asyncio
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from tbsp_terminal.files.database import StorageError
+from tbsp_terminal.fix.session import SqliteStores
+from tbsp_terminal.gateway.backup import back_up, load, verify
+from tbsp_terminal.gateway.console import open_console
+from tbsp_terminal.gateway.folder import Folder
+from tbsp_terminal.gateway.gateway import init_gateway, open_gateway
+from tbsp_terminal.gateway.serving import Server
+from tbsp_terminal.gateway.settings import Settings
+from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.securities import Listing
+from tbsp_terminal.venue.clock import SimulatedClock
+from tbsp_terminal.venue.tables import LedElsewhereError
+from tests.gateway.office import PASSWORD, START, Caller, caller, cheap
+from tests.gateway.test_backup import trade
+from tests.market.samples import FIXED
+from tests.standby.conftest import change_settings
+from tests.standby.postgres import TIMEOUT_S, ask
+
+
+def opened(folder):
+    return open_gateway(folder, clock=SimulatedClock(START))
+
+
+async def test_logins_pass_to_the_standby_as_they_were_left(folders):
+    async with opened(folders[0]) as gateway:
+        await gateway.logins.reset_password("ALFA.desk1", "second-word-2")
+        await gateway.logins.set_enabled("BETA.desk1", False)
+    async with opened(folders[1]) as gateway:
+        tried = [("ALFA", PASSWORD), ("ALFA", "second-word-2"), ("BETA", PASSWORD)]
+        answers = [await Caller(gateway).log_in(f"{m}.desk1", word) for m, word in tried]
+        assert [each.is_success for each in answers] == [False, True, False]
+
+
+async def test_fix_numbers_outlast_a_restart_but_not_another_gateways_turn(folders):
+    async def next_number_after(*turns):
+        with closing(SqliteStores(Folder(folders[0]).fix_store)) as stores:
+            stores.of("ALFA.desk1").next_in = 50
+        for folder in turns:
+            async with opened(folder) as gateway:
+                await gateway.listen()
+        with closing(SqliteStores(Folder(folders[0]).fix_store)) as stores:
+            return stores.of("ALFA.desk1").next_in
+
+    assert await next_number_after(folders[0]) == 50
+    assert await next_number_after(folders[0]) == 50
+    assert await next_number_after(folders[1], folders[0]) == 1
+
+
+async def test_commands_are_given_in_the_leaders_folder(folders):
+    async with opened(folders[0]) as gateway:
+        await gateway.listen()
+        gateway.open_console()
+        async with open_console(folders[0]) as console:
+            assert await console.get("/securities", list[Listing])
+        with pytest.raises(LedElsewhereError, match="in that one's folder"):
+            await open_console(folders[1]).__aenter__()
+
+
+async def test_an_idle_leader_that_loses_its_lock_closes_its_doors(folders, database):
+    said, settings = asyncio.Queue(), Folder(folders[0]).read_settings()
+    server = Server(folders[0], settings, said.put_nowait, said.put_nowait, SimulatedClock(START))
+    running = asyncio.create_task(server.run())
+    async with asyncio.timeout(TIMEOUT_S):
+        await said.get()
+        ask(database, "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE objid = 1")
+        assert "this gateway has lost the lead" in await said.get()
+        with pytest.raises(ConnectionRefusedError):
+            await asyncio.open_connection("127.0.0.1", settings.fix_port)
+        assert (await said.get()).venue.stopped is None
+        server.stop.set()
+        await running
+
+
+async def test_a_backup_stands_alone_and_loads_into_a_new_database(folders, postgres, tmp_path):
+    async with opened(folders[0]) as gateway:
+        await trade(gateway)
+        await gateway.logins.remove("BETA.desk1")
+        copy = tmp_path / "copy"
+        assert back_up(folders[1], copy).trades == 1
+        async with opened(copy) as restored:
+            await trade(restored)
+        assert verify(folders[0]).trades == 1
+    change_settings(copy, database=gateway.settings.database)
+    with pytest.raises(InputError, match="already holds a journal"):
+        await load(copy)
+    change_settings(copy, database=postgres.new_database())
+    assert (await load(copy)).trades == 2
+    async with opened(copy) as restored:
+        assert restored.logins.traders() == gateway.logins.traders()
+        await caller(restored, "GAMA.desk1")
+
+
+async def test_an_empty_database_is_no_market_until_it_is_loaded(database, tmp_path):
+    init_gateway(folder := tmp_path / "new", securities=[FIXED], settings=cheap(database=database))
+    with pytest.raises(StorageError, match="empty: fill it with tbsp gateway load"):
+        await opened(folder).__aenter__()
+    await load(folder)
+    async with open_console(folder) as console:
+        assert len(await console.get("/securities", list[Listing])) == 1
+    change_settings(folder, database="")
+    with pytest.raises(StorageError, match="it ends at entry 0"):
+        await opened(folder).__aenter__()
+
+
+async def test_a_wrong_password_ends_serve_and_is_not_shown(folders, postgres, tmp_path):
+    (wrong := tmp_path / "passfile").touch(0o600)
+    wrong.write_text("*:*:*:*:not-the-word\n")
+    settings = Folder(folders[0]).read_settings()
+    settings.database = settings.database.replace(str(postgres.passfile), str(wrong))
+    with pytest.raises(StorageError, match="password authentication failed") as error:
+        await Server(folders[0], settings, print, print).run()
+    assert "not-the-word" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "host=localhost password = hunter2",
+        "postgresql://tbsp:hunter2@localhost/venue",
+        "postgresql://tbsp:hunter2/x@localhost/venue",
+        "postgresql://localhost/venue?pass%77ord=hunter2",
+    ],
+)
+def test_a_password_in_the_settings_is_refused_and_not_repeated(address):
+    assert Settings().changed(database="postgresql://tbsp@localhost:5432/venue?passfile=/p")
+    with pytest.raises(InputError, match="must hold no password") as error:
+        Settings().changed(database=address)
+    assert "hunter2" not in str(error.value)
+
+
+def test_psycopg_is_imported_only_when_it_is_used():
+    check = "import sys, tbsp_terminal.cli.gateway; sys.exit('psycopg' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", check]) == 0

@@ -118,8 +118,10 @@ def parties(
 
 
 def party(fields: Fields, role: int) -> str:
-    found = (each for each in fields.get("NoPartyIDs", ()) if each.get("PartyRole") == role)
-    return next((str(each["PartyID"]) for each in found), "")
+    for each in fields.get("NoPartyIDs", ()):
+        if each.get("PartyRole") == role:
+            return str(each["PartyID"])
+    return ""
 
 
 def codes_if_any(fields: Fields) -> ShortCodes | None:

@@ -14,11 +14,12 @@ from tbsp_terminal.gateway.fix_reporter import Bookmark, Reporter
 from tbsp_terminal.gateway.fix_states import OrderStates
 from tbsp_terminal.market.calendar import ONE_DAY
 from tbsp_terminal.market.errors import Failure
-from tbsp_terminal.market.events import Accepted, Rejected, RepoPriced
+from tbsp_terminal.market.events import Answer, RepoPriced
 from tbsp_terminal.market.statement import MAX_DAYS
 from tbsp_terminal.market.views import Clock, Login, OwnTrade, Prices, Stopped, View
 from tbsp_terminal.venue.venue import Venue
 
+_PRICES = Prices | RepoPriced
 _SNAPSHOT_COST = 10  # of the allowance for queries, where asking after one order costs 1
 _MAX_OPEN_QUERIES = 2_500
 _OTHER, _UNSUPPORTED = 0, 3  # BusinessRejectReason
@@ -117,27 +118,31 @@ class FixDesk:
             self._tell(self.session, views, is_picture=False)
 
     def _tell(self, session: Session, views: Sequence[View], is_picture: bool) -> None:
-        answers = [view for view in views if isinstance(view, Accepted | Rejected)]
-        self._reporter.begin(answers, is_picture)
+        self._reporter.begin([view for view in views if isinstance(view, Answer)], is_picture)
         for view in views:
-            if isinstance(view, Prices | RepoPriced):
+            if isinstance(view, _PRICES):
                 self._feed.note(view)
-            elif isinstance(view, Stopped):
-                session.logout(view.reason)
-            elif isinstance(view, Clock | Accepted | Rejected):
-                pass
-            elif self._is_mirror:
-                session.send(mirror.message_of(view), keep=False)
-                if isinstance(view, OwnTrade):
-                    self._mark_as_told(session, view)
-            else:
-                self._reporter.report(view)
-            self.picture.apply(view)
-            self._states.follow(view)
-            self._queries.follow(view)
+                self.picture.apply(view)
+            elif not isinstance(view, Answer):
+                self._tell_news(session, view)
         self._reporter.end()
         self._feed.flush(regardless=is_picture)
         self._end_batch(session)
+
+    def _tell_news(self, session: Session, view: View) -> None:
+        if isinstance(view, Stopped):
+            session.logout(view.reason)
+        elif isinstance(view, Clock):
+            pass
+        elif self._is_mirror:
+            session.send(mirror.message_of(view), keep=False)
+            if isinstance(view, OwnTrade):
+                self._mark_as_told(session, view)
+        else:
+            self._reporter.report(view)
+        self.picture.apply(view)
+        self._states.follow(view)
+        self._queries.follow(view)
 
     def _mark_as_told(self, session: Session, trade: OwnTrade) -> None:
         if trade.contract.day == self.picture.day and not session.closed:

@@ -6,25 +6,37 @@ from time import monotonic
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import mirror, prices, repo_rates
-from tbsp_terminal.fix.fields import Fields, book_field, book_of, security_of
-from tbsp_terminal.fix.session import Message, Session
+from tbsp_terminal.fix.fields import Fields, book_field, book_of, dictionary, security_of
+from tbsp_terminal.fix.session import Draft, Message, Session, broadcast
 from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import RepoPriced
 from tbsp_terminal.market.members import Segment
 from tbsp_terminal.market.records import GC, BookName
-from tbsp_terminal.market.views import Depth, Prices, Statistics
+from tbsp_terminal.market.views import Depth, Prices, Statistics, View
 
 MAX_SUBSCRIPTIONS = 200
 MAX_PER_SECURITY = 4  # each costs every other session time, whenever a price moves
 MERGE_ABOVE_BYTES = 256 * 1024
 MAX_BEHIND_S = 15
+_OF_A_BOOK = Depth, Statistics
 EVERY_SECURITY = "*"
 SNAPSHOT, SUBSCRIBE, UNSUBSCRIBE = "0", "1", "2"  # SubscriptionRequestType
 # MDReqRejReason
 _UNKNOWN_SYMBOL, _DUPLICATE, _TOO_MANY, _DARK, _BAD_DEPTH, _BAD_UPDATE, _UNAGGREGATED, _BAD_TYPE = (
     "01235678"
 )
+
+
+_latest: dict[object, tuple[View, Draft]] = {}  # a few for each security
+
+
+def drafted(key: object, view: View) -> Draft:
+    """Every terminal is told the same prices, so each is encoded once."""
+    known = _latest.get(key)
+    if known is None or known[0] is not view:
+        known = _latest[key] = view, broadcast(dictionary(), mirror.message_of(view))
+    return known[1]
 
 
 @dataclass
@@ -47,7 +59,7 @@ class Feed:
         self._behind_since: float | None = None
 
     def note(self, view: Prices | RepoPriced) -> None:
-        book = view.book if isinstance(view, Depth | Statistics) else BookName.REPO
+        book = view.book if isinstance(view, _OF_A_BOOK) else BookName.REPO
         self._moved[type(view), book, view.series] = view
 
     def flush(self, regardless: bool = False) -> None:
@@ -57,8 +69,8 @@ class Feed:
                 self._session.abort(f"it has been too slow a reader for {MAX_BEHIND_S} s")
             return
         moved, self._moved, self._behind_since = self._moved, {}, None
-        for view in moved.values() if self._is_mirror else ():
-            self._session.send(mirror.message_of(view), keep=False)
+        for key, view in moved.items() if self._is_mirror else ():
+            self._session.send(drafted(key, view), keep=False)
         for request_id, subscription in self._subscriptions.items():
             for series in dict.fromkeys(s for _, book, s in moved if book is subscription.book):
                 if subscription.series is None or series in subscription.series:

@@ -7,7 +7,7 @@ each table's rows and adds up their checksums, so a row that has gone is missed.
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Protocol
 from zlib import crc32
 
@@ -125,9 +125,11 @@ class Commit:
         self.head = Head(head.seq, head.filed, dict(head.tallies))
 
     def insert(self, table: str, rows: Iterable[Row]) -> None:
-        if sealed := [_sealed(row) for row in rows]:
-            places = ", ".join("?" * len(sealed[0]))
-            self._sql.executemany(f"INSERT INTO {table} VALUES ({places})", sealed)
+        """Many to a statement: a busy thread waits for the interpreter's lock after each."""
+        unsealed = iter(rows)
+        while sealed := [_sealed(row) for row in islice(unsealed, _ROWS_PER_COPY)]:
+            places = ",".join([f"({','.join('?' * len(sealed[0]))})"] * len(sealed))
+            self._sql.execute(f"INSERT INTO {table} VALUES {places}", [*chain(*sealed)])
             self.head.count(table, sealed)
 
     def file(self, table: str, *values: object) -> None:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from itertools import islice
@@ -30,6 +30,7 @@ MAX_PER_COMMIT = 1_000
 KEPT_NOTICES = 200
 _KEPT_GIVEN_UP = 2_500  # ids, for each trader: more than a terminal can have in doubt
 _MIN_ENTRIES_BETWEEN_SNAPSHOTS = 2_000
+_FEW = 4
 _MIN_SLEEP_S = 0.02  # or a clock that stands just short of a second keeps the venue spinning
 _SHUT_DOWN = "The venue has shut down"
 
@@ -66,6 +67,8 @@ class Venue:
         self._entries_to_snapshot = 0
         self._task: asyncio.Task[None] | None = None
         self.holds_clock = False  # time stands still meanwhile
+        # For a quiet gateway on its own disk, where a worker thread costs as much as the commit.
+        self.commits_in_turn = False
         self.stopped: str | None = None  # why the venue deals no more
 
     async def __aenter__(self) -> "Venue":
@@ -220,16 +223,21 @@ class Venue:
         if timed := engine.advance(now):
             entries.append(Entry(engine.state.now, timed))
         decided: dict[tuple[Trader, str], Entry] = {}
-        answers = [self._decide(trader, command, decided) for trader, command, _ in batch]
+        keys = [(trader, command.id) for trader, command, _ in batch]
+        known = self._journal.decisions(keys, engine.state.day) if keys else {}
+        answers = [self._decide(trader, command, known, decided) for trader, command, _ in batch]
         entries += decided.values()
         events = [event for entry in entries for event in entry.events]
         self._notices.extend(event for event in events if type(event) is Notice)
         if entries:
             self._entries_to_snapshot -= len(entries)
             due = self._entries_to_snapshot <= 0 or any(type(e) is DayStarted for e in timed)
-            await asyncio.to_thread(
-                self._journal.append, entries, self._snapshot() if due else None
-            )
+            if self.commits_in_turn and len(entries) <= _FEW and not due:
+                self._journal.append(entries)
+            else:
+                await asyncio.to_thread(
+                    self._journal.append, entries, self._snapshot() if due else None
+                )
 
         for (_, _, future), answer in zip(batch, answers, strict=True):
             self._queue.popleft()
@@ -242,14 +250,18 @@ class Venue:
         del self._waiting[:waiting]
 
     def _decide(
-        self, trader: Trader, command: Command, decided: dict[tuple[Trader, str], Entry]
+        self,
+        trader: Trader,
+        command: Command,
+        known: Mapping[tuple[Trader, str], Decision],
+        decided: dict[tuple[Trader, str], Entry],
     ) -> Answer:
         """A trader's id is carried out once a day. Sent again, it gets its first answer."""
         state = self._engine.state
         if entry := decided.get((trader, command.id)):
             earlier: Decision | None = Decision(encode(entry.command), entry.answer)
         else:
-            earlier = self._journal.decision(trader, command.id, since=state.day)
+            earlier = known.get((trader, command.id))
         if earlier is None:
             events = self._engine.execute(trader, command, state.now)
             entry = decided[trader, command.id] = Entry(state.now, events, trader, command)

@@ -2,7 +2,7 @@
 
 from tbsp_terminal.fix.session.decoding import decode
 from tbsp_terminal.fix.session.dictionary import Dictionary
-from tbsp_terminal.fix.session.encoding import encode
+from tbsp_terminal.fix.session.encoding import Draft, broadcast, encode
 from tbsp_terminal.fix.session.endpoints import ALREADY_LOGGED_ON, Acceptor, Admit, initiate
 from tbsp_terminal.fix.session.limits import Limits
 from tbsp_terminal.fix.session.message import (
@@ -22,6 +22,7 @@ __all__ = [
     "Application",
     "BusinessReject",
     "Dictionary",
+    "Draft",
     "Limits",
     "LogonRefused",
     "MemoryStore",
@@ -31,6 +32,7 @@ __all__ = [
     "SessionReject",
     "SqliteStores",
     "Store",
+    "broadcast",
     "decode",
     "encode",
     "initiate",

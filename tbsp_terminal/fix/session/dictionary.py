@@ -16,7 +16,7 @@ _LISTS = ("MULTIPLEVALUESTRING", "MULTIPLESTRINGVALUE", "MULTIPLECHARVALUE")
 class Field(Struct, frozen=True):
     name: str
     tag: int
-    wire_tag: bytes
+    template: bytes  # the field on the wire, with a blank for its value
     kind: str
     read: Reader
     write: Writer
@@ -112,4 +112,4 @@ def _field(element: Element) -> Field:
         codes = []
     if kind == "CHAR" and any(len(code) > 1 for code in codes):
         read, write = TEXT  # the standard gives a few CHAR fields codes such as "99"
-    return Field(name, tag, b"%d" % tag, kind, read, write, frozenset(map(read, codes)))
+    return Field(name, tag, b"%d=%%b\x01" % tag, kind, read, write, frozenset(map(read, codes)))

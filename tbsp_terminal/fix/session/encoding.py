@@ -1,25 +1,27 @@
 """From a message to a frame. Every value is checked and formatted before simplefix sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from datetime import UTC, datetime
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import replace
 from simplefix import FixMessage  # type: ignore[import-untyped, unused-ignore]
 
 from tbsp_terminal.fix.session.decoding import split
 from tbsp_terminal.fix.session.dictionary import Dictionary, Layout, Slot
+from tbsp_terminal.fix.session.framing import checksum
 from tbsp_terminal.fix.session.message import Message, Spelled
 from tbsp_terminal.fix.session.values import stamp, write_text
 
-Pairs = list[tuple[bytes, bytes]]
-Runs = dict[int, Pairs]  # a field with what must stay next to it, under the number to sort it by
+Runs = dict[int, bytes]  # a field with what must stay next to it, under the number to sort it by
 
 # The session's own fields are ignored, so that a received message can be sent on as it is.
 _OWN = frozenset(
     {"BeginString", "BodyLength", "MsgType", "MsgSeqNum", "SenderCompID", "TargetCompID"}
     | {"SendingTime", "PossDupFlag", "OrigSendingTime", "SignatureLength", "Signature", "CheckSum"}
 )
+_OWN_HEADER = b"34=%d\x0149=%b\x0152=%b\x0156=%b\x01"
 _SIZED = str, bytes, list, tuple
 
 
@@ -27,8 +29,9 @@ class Draft(Struct, frozen=True):
     """A message that lacks only its number, its addresses and its time."""
 
     code: str
-    body: Pairs
+    body: bytes
     header: Runs = {}
+    body_sum: int | None = None  # of its bytes, where it is to go to many sessions
 
 
 def encode(
@@ -56,25 +59,31 @@ def draft(dictionary: Dictionary, message: Message) -> Draft:
     kind = dictionary.messages.get(message.type)
     if kind is None:
         raise ValueError(f"the dictionary has no message {message.type}")
-    header = {name: value for name, value in message.header.items() if name not in _OWN}
+    header = message.header and {k: v for k, v in message.header.items() if k not in _OWN}
     try:
         body = _runs(dictionary, kind.body, message.body)
-        extra = _runs(dictionary, dictionary.header, header)
+        extra = _runs(dictionary, dictionary.header, header) if header else {}
     except ValueError as error:
         raise ValueError(f"{message.type}: {error}") from None
     if isinstance(message.body, Spelled):
         for name, (value, text) in message.body.spellings.items():
             if message.body.get(name) is value and not (isinstance(value, list) and value):
                 field = dictionary.fields[name]
-                body[field.tag] = [(field.wire_tag, text.encode())]
+                body[field.tag] = field.template % text.encode()
     return Draft(kind.code, _joined(body), extra)
+
+
+def broadcast(dictionary: Dictionary, message: Message) -> Draft:
+    """For many sessions. Each then pays only for a header."""
+    ready = draft(dictionary, message)
+    return replace(ready, body_sum=checksum(ready.body))
 
 
 def plain(code: str, body: Mapping[int, str | int], header: Mapping[int, str] = {}) -> Draft:
     """A message of the session's own, which is the same under any dictionary."""
 
     def runs(values: Mapping[int, str | int]) -> Runs:
-        return {t: [(b"%d" % t, write_text(str(v)))] for t, v in values.items() if v != ""}
+        return {t: b"%d=%b\x01" % (t, write_text(str(v))) for t, v in values.items() if v != ""}
 
     return Draft(code, _joined(runs(body)), runs(header))
 
@@ -82,13 +91,20 @@ def plain(code: str, body: Mapping[int, str | int], header: Mapping[int, str] = 
 def seal(
     dictionary: Dictionary, message: Draft, sender: str, target: str, seq: int, at: datetime
 ) -> bytes:
-    header = message.header | {
-        34: [(b"34", b"%d" % seq)],
-        49: [(b"49", write_text(sender))],
-        52: [(b"52", stamp(at))],
-        56: [(b"56", write_text(target))],
-    }
-    return _frame(dictionary, message.code, _joined(header) + message.body)
+    own = _OWN_HEADER % (seq, write_text(sender), stamp(at), write_text(target))
+    if message.header:
+        runs = (each + b"\x01" for each in own.split(b"\x01"))
+        own = _joined(message.header | dict(zip((34, 49, 52, 56), runs, strict=False)))
+    if message.body_sum is None:
+        return _frame(dictionary, message.code, own + message.body)
+    # simplefix would add up the same body again for each session, a byte at a time.
+    head = b"35=%b\x01%b" % (message.code.encode(), own)
+    head = b"8=%b\x019=%d\x01%b" % (
+        dictionary.begin_string.encode(),
+        len(head) + len(message.body),
+        head,
+    )
+    return b"%b%b10=%03d\x01" % (head, message.body, (checksum(head) + message.body_sum) % 256)
 
 
 def duplicate(dictionary: Dictionary, frame: bytes, at: datetime) -> bytes:
@@ -101,19 +117,20 @@ def duplicate(dictionary: Dictionary, frame: bytes, at: datetime) -> bytes:
     # A clock that was set back must not date the copy before the original.
     pairs[sent] = b"52", max(stamp(at), pairs[sent][1])
     pairs.insert(tags.index("34") + 1, (b"43", b"Y"))
-    return _frame(dictionary, fields[2][2], pairs)
+    return _frame(dictionary, fields[2][2], b"".join(b"%b=%b\x01" % pair for pair in pairs))
 
 
-def _frame(dictionary: Dictionary, code: str, pairs: Pairs) -> bytes:
+def _frame(dictionary: Dictionary, code: str, fields: bytes) -> bytes:
     message = FixMessage()
     message.append_pair(8, dictionary.begin_string)
     message.append_pair(35, code)
-    message.pairs += pairs
+    tag, _, rest = fields[:-1].partition(b"=")
+    message.pairs.append((tag, rest))  # as one pair, since they are joined already
     return bytes(message.encode())
 
 
-def _joined(runs: Runs) -> Pairs:
-    return [pair for key in sorted(runs) for pair in runs[key]]
+def _joined(runs: Runs) -> bytes:
+    return b"".join([runs[key] for key in sorted(runs)])
 
 
 def _runs(
@@ -126,45 +143,36 @@ def _runs(
         slot = layout.by_name.get(name)
         if slot is None:
             raise ValueError(f"{name} is not allowed here")
-        if value is None or (not value and isinstance(value, _SIZED)):
+        if not value and (value is None or isinstance(value, _SIZED)):
             continue
         field = slot.field
-        run = _group(dictionary, slot, value) if slot.group else _field(slot, value)
-        if field.kind == "DATA":
+        try:
+            data = field.write(len(_entries(value)) if slot.group else value)
+        except ValueError as error:
+            raise ValueError(f"{name} {error}") from None
+        if field.values and not slot.group and not field.allows(value):
+            raise ValueError(f"{name} cannot be {value!r}")
+        run = field.template % data
+        if slot.group:
+            run += b"".join([_joined(_runs(dictionary, slot.group, e, True)) for e in value])
+        elif field.kind == "DATA":
             length = dictionary.length_tags[field.tag]
             lengths.append(layout.by_tag[str(length)])
-            run.insert(0, (b"%d" % length, b"%d" % len(run[0][1])))
+            run = b"%d=%d\x01%b" % (length, len(data), run)
         runs[slot.position if entry else field.tag] = run
     for slot in lengths:
-        runs[slot.position if entry else slot.field.tag] = []
+        runs[slot.position if entry else slot.field.tag] = b""
     for name in (layout.first, *layout.required) if entry else layout.required:
-        if name in _OWN:
-            continue
         slot = layout.by_name[name]
         key = slot.position if entry else slot.field.tag
-        if key not in runs:
+        if key not in runs and name not in _OWN:
             if slot.group is None:
                 raise ValueError(f"{name} is required")
-            runs[key] = [(slot.field.wire_tag, b"0")]
+            runs[key] = slot.field.template % b"0"
     return runs
 
 
-def _field(slot: Slot, value: object) -> Pairs:
-    field = slot.field
-    try:
-        data = field.write(value)
-    except ValueError as error:
-        raise ValueError(f"{field.name} {error}") from None
-    if field.values and value not in field.values and not field.allows(value):
-        raise ValueError(f"{field.name} cannot be {value!r}")
-    return [(field.wire_tag, data)]
-
-
-def _group(dictionary: Dictionary, slot: Slot, entries: object) -> Pairs:
-    assert slot.group is not None
-    if not isinstance(entries, list | tuple) or not all(isinstance(e, dict) for e in entries):
-        raise ValueError(f"{slot.field.name} must be a list of dicts")
-    pairs = _field(slot, len(entries))
-    for entry in entries:
-        pairs += _joined(_runs(dictionary, slot.group, entry, entry=True))
-    return pairs
+def _entries(value: object) -> Sized:
+    if not isinstance(value, list | tuple) or not all(isinstance(each, dict) for each in value):
+        raise ValueError("must be a list of dicts")
+    return value

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from tbsp_terminal.fix.session.decoding import Received, is_tag, receive
-from tbsp_terminal.fix.session.encoding import draft, plain
+from tbsp_terminal.fix.session.encoding import Draft, draft, plain
 from tbsp_terminal.fix.session.framing import Framer, Garbled, Overflow
 from tbsp_terminal.fix.session.inbox import Inbox
 from tbsp_terminal.fix.session.limits import Limits
@@ -67,13 +67,15 @@ class Machine:
             self._outbox.send(plain(LOGON, terms))
         self._place(logon, logon.seq)
 
-    def send(self, message: Message, keep: bool) -> None:
+    def send(self, message: Message | Draft, keep: bool) -> None:
         if self.ended is not None:
             return
-        ready = draft(self._dictionary, message)
+        ready = message if isinstance(message, Draft) else draft(self._dictionary, message)
         if ready.code in _ADMIN and ready.code != REJECT:
-            raise ValueError(f"only the session itself sends {message.type}")
-        keep = keep and SECRETS.isdisjoint(message.body)
+            raise ValueError(
+                f"only the session itself sends {self._dictionary.codes[ready.code].name}"
+            )
+        keep = keep and isinstance(message, Message) and SECRETS.isdisjoint(message.body)
         if self._leaving is None:
             self._outbox.send(ready, keep)
         elif keep:

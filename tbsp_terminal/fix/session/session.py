@@ -7,6 +7,7 @@ from itertools import count
 from typing import Protocol
 
 from tbsp_terminal.fix.session.decoding import Received
+from tbsp_terminal.fix.session.encoding import Draft
 from tbsp_terminal.fix.session.limits import Limits
 from tbsp_terminal.fix.session.link import Link
 from tbsp_terminal.fix.session.machine import Listener, Machine
@@ -70,7 +71,7 @@ class Session:
     def backlog_bytes(self) -> int:
         return 0 if self._finished else self._outbox.queued_bytes + self._link.unsent_bytes
 
-    def send(self, message: Message, keep: bool = True) -> None:
+    def send(self, message: Message | Draft, keep: bool = True) -> None:
         """Never blocks and never calls the application. A resend skips what was not kept."""
         self._machine.send(message, keep)
         self._flush_soon()

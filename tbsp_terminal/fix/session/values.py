@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 Reader = Callable[[str], Any]
 Writer = Callable[[Any], bytes]
 
 _WHOLE_DIGITS, _PLACES = 18, 32
+_TOO_LARGE = 10**_WHOLE_DIGITS
+_EPOCH, _MILLISECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(milliseconds=1)
 _CLOCK = r"(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.(?:\d{3}){1,4})?"
 
 
@@ -65,6 +68,7 @@ def _write_data(value: object) -> bytes:
     return value
 
 
+@lru_cache(maxsize=4096)  # prices and sizes repeat
 def _read_decimal(text: str) -> Decimal:
     if not _is_decimal(text):
         raise ValueError
@@ -89,7 +93,7 @@ def _read_int(text: str) -> int:
 
 
 def _write_int(value: object) -> bytes:
-    if not isinstance(value, int) or isinstance(value, bool) or abs(value) >= 10**_WHOLE_DIGITS:
+    if not isinstance(value, int) or isinstance(value, bool) or abs(value) >= _TOO_LARGE:
         raise ValueError(f"must be an int of at most {_WHOLE_DIGITS} digits")
     return b"%d" % value
 
@@ -138,6 +142,7 @@ def _read_time(text: str) -> time:
     return time.fromisoformat(f"{text[:6]}59.999" if text[6:8] == "60" else text[:12])
 
 
+@lru_cache(maxsize=64)
 def read_timestamp(text: str) -> datetime:
     if not _is_timestamp(text):
         raise ValueError
@@ -152,10 +157,13 @@ def _write_time(value: object) -> bytes:
 
 def stamp(at: datetime) -> bytes:
     """Always with milliseconds."""
-    at = at.astimezone(UTC)
-    return b"%04d%02d%02d-%02d:%02d:%02d.%03d" % (
-        (at.year, at.month, at.day, at.hour, at.minute, at.second, at.microsecond // 1000)
-    )
+    return _stamp((at - _EPOCH) // _MILLISECOND)
+
+
+@lru_cache(maxsize=64)
+def _stamp(milliseconds: int) -> bytes:
+    text = (_EPOCH + milliseconds * _MILLISECOND).isoformat("_", "milliseconds")[:23]
+    return text.replace("-", "").replace("_", "-").encode()
 
 
 def _write_timestamp(value: object) -> bytes:

@@ -1,5 +1,6 @@
 """One trader's FIX session: what it sends goes to the venue, and what it may see comes back."""
 
+from tbsp_terminal.market.calendar import day_of
 import asyncio
 from collections.abc import Callable, Sequence
 
@@ -88,6 +89,10 @@ class FixDesk:
 
     def on_message(self, session: Session, message: Message) -> None:
         if message.type in READERS:
+            # An id is known for one day, and a standby or a backup knows no sequence numbers.
+            sent = message.header.get("OrigSendingTime")
+            if sent and day_of(sent) < day_of(message.header["SendingTime"]):
+                raise BusinessReject(_OTHER, "it is resent from an earlier day: send a new order")
             if self._orders.submit(message, READERS[message.type](message.body)):
                 self._end_batch(session)
         elif message.type in self._queries.handlers:

@@ -70,6 +70,8 @@ class Journal:
     ) -> None:
         self.tables = Tables(SqliteStore(place, reset=reset) if isinstance(place, Path) else place)
         self._retention = retention
+        # On this disk, and not in a demo, whose screens must never wait for it.
+        self.is_at_hand = isinstance(place, Path) and retention is None
 
     def close(self) -> None:
         self.tables.close()

@@ -67,8 +67,6 @@ class Venue:
         self._entries_to_snapshot = 0
         self._task: asyncio.Task[None] | None = None
         self.holds_clock = False  # time stands still meanwhile
-        # For a quiet gateway on its own disk, where a worker thread costs as much as the commit.
-        self.commits_in_turn = False
         self.stopped: str | None = None  # why the venue deals no more
 
     async def __aenter__(self) -> "Venue":
@@ -232,7 +230,8 @@ class Venue:
         if entries:
             self._entries_to_snapshot -= len(entries)
             due = self._entries_to_snapshot <= 0 or any(type(e) is DayStarted for e in timed)
-            if self.commits_in_turn and len(entries) <= _FEW and not due:
+            if self._journal.is_at_hand and len(entries) <= _FEW and not due:
+                # A worker thread would cost as much as such a commit.
                 self._journal.append(entries)
             else:
                 await asyncio.to_thread(

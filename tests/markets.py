@@ -74,11 +74,11 @@ def _listed():
 
 
 @asynccontextmanager
-async def local_market(folder):
+async def local_market(folder, rules="latest"):
     clock = SimulatedClock(START)
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(closing(Journal(folder / "journal.sqlite")))
-        venue = await stack.enter_async_context(Venue(edition(), journal, clock, None))
+        venue = await stack.enter_async_context(Venue(edition(rules), journal, clock, None))
         market = LocalMarket(venue, clock, stack)
         await asyncio.gather(*map(market.operate, map(ListSecurity, _listed())))
         await asyncio.gather(*map(market.operate, map(Admit, MEMBERS.values())))
@@ -86,9 +86,11 @@ async def local_market(folder):
 
 
 @asynccontextmanager
-async def remote_market(folder, **settings):
+async def remote_market(folder, rules="latest", **settings):
     clock = SimulatedClock(START)
-    init_gateway(folder / "gateway", securities=_listed(), settings=cheap(**settings))
+    init_gateway(
+        folder / "gateway", securities=_listed(), settings=cheap(edition=rules, **settings)
+    )
     async with AsyncExitStack() as stack:
         gateway = await stack.enter_async_context(open_gateway(folder / "gateway", clock=clock))
         market = RemoteMarket(gateway, clock, stack)
@@ -99,10 +101,16 @@ async def remote_market(folder, **settings):
         yield market
 
 
+@pytest.fixture
+def rules():
+    """A module about another edition has a fixture of its own by this name."""
+    return "latest"
+
+
 @pytest.fixture(params=[local_market, remote_market], ids=["local", "remote"])
-async def market(request, tmp_path):
+async def market(request, tmp_path, rules):
     """Open, at 10:00 on `DAY`, with `MEMBERS`, `SECURITIES` and empty books."""
-    async with request.param(tmp_path) as market:
+    async with request.param(tmp_path, rules) as market:
         yield market
 
 

@@ -19,6 +19,7 @@ from tbsp_terminal.cli import (
 )
 from tbsp_terminal.cli.files import picture_of, print_reading
 from tbsp_terminal.cli.gateway_common import Dir, command_line, group, in_a_loop, shell_words
+from tbsp_terminal.cli.main import Edition
 from tbsp_terminal.cli.output import print_table
 from tbsp_terminal.cli.passed_over import say_passed_over
 from tbsp_terminal.client.imports.importer import stopped_at
@@ -31,6 +32,7 @@ from tbsp_terminal.gateway.console import open_console
 from tbsp_terminal.gateway.folder import Folder
 from tbsp_terminal.gateway.gateway import Gateway, init_gateway
 from tbsp_terminal.gateway.serving import Server
+from tbsp_terminal.gateway.settings import Settings
 from tbsp_terminal.gateway.setup import DEMO_ROLES
 from tbsp_terminal.market.calendar import YEARS
 from tbsp_terminal.market.commands import ListSecurity, OutsidePrice
@@ -61,9 +63,13 @@ def init(
     host: Annotated[
         list[str] | None, Option(metavar="NAME", help="A name that desks dial. Can be repeated.")
     ] = None,
+    rules: Edition = "latest",
 ) -> None:
     """Make a gateway in a new or empty folder."""
-    passwords = init_gateway(folder, demo=demo, securities=securities, hosts=host or ())
+    settings = Settings(edition=rules.lower())
+    passwords = init_gateway(
+        folder, demo=demo, securities=securities, hosts=host or (), settings=settings
+    )
     say_passed_over(securities)
     files = Folder(folder)
     everywhere = () if all(map(is_loopback, host or ())) else ("--host", "0.0.0.0")

@@ -27,6 +27,9 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Securities = Annotated[
     Path | None, Option(metavar="FILE", help="A securities file, in place of the bundled one.")
 ]
+Edition = Annotated[
+    str, Option("--rules", metavar="EDITION", help="latest, 2020, 2014 or regulated.")
+]
 
 
 class DemoRole(StrEnum):
@@ -44,6 +47,7 @@ def demo(
     ] = DemoRole.MAKER,
     seed: Annotated[int | None, Option(help="Repeat the demo market that has this seed.")] = None,
     reset: Annotated[bool, Option("--reset", help="Discard the stored demo first.")] = False,
+    rules: Edition = "latest",
     traceback: Annotated[bool, Option("--traceback", help="Show where an error arose.")] = False,
     version: Annotated[bool, Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -60,7 +64,7 @@ def demo(
         from tbsp_terminal.cli.terminal import start_demo
 
         try:
-            start_demo(role, seed, reset)
+            start_demo(role, seed, reset, rules.lower())
         finally:
             gc.enable()
 
@@ -69,7 +73,7 @@ def demo(
 def run(
     script: Annotated[Path, Argument(help="A script in the dealing language.")],
     securities: Securities = None,
-    rules: Annotated[str, Option(metavar="EDITION", help="The rules to apply.")] = "latest",
+    rules: Edition = "latest",
     as_json: AsJson = False,
 ) -> None:
     """Play a dealing script on an empty market, and print its trades and rejections."""

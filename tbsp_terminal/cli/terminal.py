@@ -30,9 +30,10 @@ from tbsp_terminal.ui.preferences import Preferences
 from tbsp_terminal.ui.services import Services
 
 
-def start_demo(role: str, seed: int | None, reset: bool) -> None:
+def start_demo(role: str, seed: int | None, reset: bool, rules: str) -> None:
+    edition(rules)  # a wrong name is said first
     _check_has_terminal()
-    sys.exit(asyncio.run(_demo(Role(role), seed, reset)))
+    sys.exit(asyncio.run(_demo(Role(role), seed, reset, rules)))
 
 
 def start_remote(profile: Profile) -> None:
@@ -42,14 +43,21 @@ def start_remote(profile: Profile) -> None:
 
 @asynccontextmanager
 async def demo_services(
-    folders: Folders, today: date, role: Role, seed: int | None, reset: bool = False
+    folders: Folders,
+    today: date,
+    role: Role,
+    seed: int | None,
+    reset: bool = False,
+    rules: str = "latest",
 ) -> AsyncIterator[tuple[Services, Simulation]]:
-    path, login = folders.data / "demo.db", user_login(role)
-    async with demo_market(path, edition(), today, seed, reset) as (venue, simulation):
+    """Each edition has a demo of its own."""
+    name = "demo" if edition(rules) is edition() else f"demo-{rules}"
+    path, login = folders.data / f"{name}.db", user_login(role)
+    async with demo_market(path, edition(rules), today, seed, reset) as (venue, simulation):
         drill = Drill(venue, login, folders.exports)
         client = Client(drill)
-        credit = Credit(client, folders.data / "credit" / f"demo-{login.trader.member}.json")
-        own = folders.data / "members" / "demo"
+        credit = Credit(client, folders.data / "credit" / f"{name}-{login.trader.member}.json")
+        own = folders.data / "members" / name
         for stale in own.glob("*/positions.json") if reset else ():
             stale.unlink()
         async with (
@@ -116,10 +124,10 @@ def _check_has_terminal() -> None:
         raise Failure("the screens need a terminal: start it in one, or use tbsp run for scripts")
 
 
-async def _demo(role: Role, seed: int | None, reset: bool) -> int:
+async def _demo(role: Role, seed: int | None, reset: bool, rules: str) -> int:
     today = day_of(datetime.now(UTC))
     async with (
-        demo_services(Folders.of_user(), today, role, seed, reset) as (services, simulation),
+        demo_services(Folders.of_user(), today, role, seed, reset, rules) as (services, simulation),
         simulation.running(),
     ):
         return await show(services)

@@ -19,6 +19,7 @@ async def demo_market(
     path: Path, rules: Rules, today: date, seed: int | None = None, reset: bool = False
 ) -> AsyncIterator[tuple[Venue, Simulation]]:
     with closing(Journal(path, RETENTION, reset)) as journal:
+        journal.check_rules(rules.name)
         stored = int(journal.fact("seed", str(randbelow(1_000_000) if seed is None else seed)))
         if seed not in (None, stored):
             raise InputError(

@@ -15,19 +15,21 @@ from tbsp_terminal.market.commands import Change, Propose, Quote
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, ProposalChanged
 from tbsp_terminal.market.members import ShortCodes, Trader
-from tbsp_terminal.market.records import BUY, LIVE, SELL, SUSPENDED, ProposalStatus, Side
+from tbsp_terminal.market.records import BUY, LIVE, SELL, SUSPENDED, BookName, ProposalStatus, Side
+from tbsp_terminal.market.rules import Right
 
 
 class Proposals:
     def __init__(self, state: State, holdings: Holdings, matcher: Matcher) -> None:
         self.right = checks.PROPOSING[matcher.name]
+        self._right_to_quote = Right.QUOTE if matcher.name is BookName.CASH else self.right
         self._state = state
         self._holdings = holdings
         self._matcher = matcher
 
     def quote(self, trader: Trader, command: Quote) -> Accepted:
         state, matcher = self._state, self._matcher
-        codes = state.vouch(trader.member, self.right, command.codes)
+        codes = state.vouch(trader.member, self._right_to_quote, command.codes)
         security = state.listing(command.security).security
         book = matcher.books[security.series]
         bid = self._checked(book, command.bid_size, command.bid)

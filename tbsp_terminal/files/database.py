@@ -89,6 +89,7 @@ class Database:
                 sql.execute("BEGIN")
                 return
             sql.execute("PRAGMA journal_mode = WAL")
+            sql.execute("PRAGMA wal_autocheckpoint = 4000")  # pages; each stalls a commit
             sql.execute(f"PRAGMA synchronous = {'FULL' if self._durable else 'NORMAL'}")
             for number, script in enumerate(formats[version:], version + 1):
                 sql.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT")

@@ -1,6 +1,5 @@
 """One trader's FIX session: what it sends goes to the venue, and what it may see comes back."""
 
-from tbsp_terminal.market.calendar import day_of
 import asyncio
 from collections.abc import Callable, Sequence
 
@@ -13,7 +12,7 @@ from tbsp_terminal.gateway.fix_orders import Allowances, OrderEntry
 from tbsp_terminal.gateway.fix_queries import Queries, Query
 from tbsp_terminal.gateway.fix_reporter import Bookmark, Reporter
 from tbsp_terminal.gateway.fix_states import OrderStates
-from tbsp_terminal.market.calendar import ONE_DAY
+from tbsp_terminal.market.calendar import ONE_DAY, day_of
 from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.events import Answer, RepoPriced
 from tbsp_terminal.market.statement import MAX_DAYS
@@ -123,7 +122,8 @@ class FixDesk:
             self._tell(self.session, views, is_picture=False)
 
     def _tell(self, session: Session, views: Sequence[View], is_picture: bool) -> None:
-        self._reporter.begin([view for view in views if isinstance(view, Answer)], is_picture)
+        answers = [view for view in views if isinstance(view, Answer)]
+        self._reporter.begin(answers, is_picture)
         for view in views:
             if isinstance(view, _PRICES):
                 self._feed.note(view)
@@ -133,6 +133,8 @@ class FixDesk:
         self._reporter.end()
         self._feed.flush(regardless=is_picture)
         self._end_batch(session)
+        if answers and isinstance(views[0], Clock):  # a commit's news, and no refusal at the door
+            session.flush()  # before the other sessions' news is even encoded
 
     def _tell_news(self, session: Session, view: View) -> None:
         if isinstance(view, Stopped):

@@ -127,6 +127,7 @@ async def open_gateway(
                 tell = partial(asyncio.get_running_loop().call_soon_threadsafe, deposed)
                 shared = stack.enter_context(leading(files, settings, tell))
             journal = shared or stack.enter_context(closing(Journal(files.journal)))
+            journal.check_rules(settings.edition)
             venue = Venue(settings.rules(), journal, clock, journal.history())
             venue.holds_clock = True
             await stack.enter_async_context(venue)

@@ -21,6 +21,7 @@ _HAS_PASSWORD = re.compile(r"password\s*=|://[^/:]*:.*@", re.IGNORECASE)
 
 
 class Settings(Document, kw_only=True):
+    edition: str = "latest"
     host: _Host = "127.0.0.1"
     names: Annotated[tuple[_Host, ...], Meta(max_length=8)] = ()
     fix_port: _Port = FIX_PORT
@@ -53,7 +54,7 @@ class Settings(Document, kw_only=True):
         self.rules()
 
     def rules(self) -> rules.Rules:
-        edition = rules.edition()
+        edition = rules.edition(self.edition)
         if not self.market:
             return edition
         try:
@@ -71,6 +72,7 @@ class Settings(Document, kw_only=True):
 
 
 _COMMENTS = {
+    "edition": "of the rules; the journal keeps to its first",
     "host": "listens here; 0.0.0.0 is every interface",
     "names": "what desks dial; these go into profiles",
     "fix_port": "0 is any free port",

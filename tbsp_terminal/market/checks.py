@@ -24,6 +24,11 @@ _DEEDS = {
     Right.NEGOTIATE_REPO: ("negotiate a repo", Segment.REPO),
     Right.PROPOSE_INSTITUTIONAL: ("enter institutional Proposals", Segment.INSTITUTIONAL),
     Right.APPLY_INSTITUTIONAL: ("deal in the institutional segment", Segment.INSTITUTIONAL),
+    Right.QUOTE: ("enter double-side Proposals", Segment.CASH),
+    Right.TRI_PARTY: ("deal in tri-party repo", Segment.REPO),
+    Right.QUOTE_REPO: ("enter two-sided Repo Proposals", Segment.REPO),
+    Right.STRIKE: ("enter Striker Price Proposals", Segment.CASH),
+    Right.REQUEST_QUOTE: ("request a quote", Segment.CASH),
     Right.SUPERVISE: ("supervise the market", None),
 }
 _INSTEAD = (
@@ -31,7 +36,11 @@ _INSTEAD = (
     (Right.APPLY_INSTITUTIONAL, "use inst buy or inst sell, or negotiate"),
     (Right.NEGOTIATE_REPO, "negotiate a classic repo"),
 )
-_EARLY = (Right.PROPOSE, Right.PROPOSE_INSTITUTIONAL)  # these may come in the pre-market
+_EARLY = (
+    Right.PROPOSE,
+    Right.QUOTE,
+    Right.PROPOSE_INSTITUTIONAL,
+)  # these may come in the pre-market
 PROPOSING = {BookName.CASH: Right.PROPOSE, BookName.INSTITUTIONAL: Right.PROPOSE_INSTITUTIONAL}
 APPLYING = {BookName.CASH: Right.APPLY, BookName.INSTITUTIONAL: Right.APPLY_INSTITUTIONAL}
 
@@ -57,6 +66,10 @@ def sees(rules: Rules, member: Member, segment: Segment) -> bool:
 
 def check_right(rules: Rules, member: Member, right: Right) -> None:
     rights, (deed, segment) = rules.rights[member.role], _DEEDS[right]
+    if not (right in rights or rules.has(right)):
+        raise Rejection(
+            "Art. 10", f"under these rules nobody can {deed}: send another kind of order"
+        )
     if right not in rights:
         instead = next((text for own, text in _INSTEAD if own in rights), "ask a member that may")
         instead = "ask the operator" if right is Right.SUPERVISE else instead

@@ -1,11 +1,12 @@
 """An edition of the Market Rules, as data. The editions themselves are in `editions/`."""
 
+import tomllib
 from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 from dateutil.relativedelta import relativedelta
@@ -48,6 +49,12 @@ class Right(StrEnum):
     PROPOSE_INSTITUTIONAL = "propose institutional"
     APPLY_INSTITUTIONAL = "apply institutional"
     SUPERVISE = "supervise"
+    # An edition has a procedure if it gives some role the right to it.
+    QUOTE = "quote"  # on both sides at once
+    TRI_PARTY = "tri-party repo"
+    QUOTE_REPO = "quote repo"
+    STRIKE = "striker price"
+    REQUEST_QUOTE = "request quote"
 
 
 HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
@@ -144,6 +151,7 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
 
 class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it can key a cache
     name: str
+    title: str  # on the status bar
     calendar: Calendar
     timetable: tuple[PhaseStart, ...]
     rights: dict[Role, frozenset[Right]]
@@ -165,6 +173,10 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     duty: DutyRules
     fixing: FixingRules
     settings: Settings
+
+    def has(self, *rights: Right) -> bool:
+        """Whether any role has any of them."""
+        return any(not own.isdisjoint(rights) for own in self.rights.values())
 
     def start_of(self, phase: Phase) -> time:
         return next(entry.starts for entry in self.timetable if entry.phase is phase)
@@ -191,9 +203,28 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
         )
 
 
+EDITIONS = ("latest", "2020", "2014", "regulated")
+
+
 @cache
 def edition(name: str = "latest") -> Rules:
-    held = {path.stem: path for path in _EDITIONS.glob("*.toml")}
-    if name not in held:
-        raise InputError(f"this version has no rules {quoted(name)}: use {' or '.join(held)}")
-    return msgspec.toml.decode(held[name].read_bytes(), type=Rules)
+    if name not in EDITIONS:
+        raise InputError(f"there are no rules {quoted(name)}: use {' or '.join(EDITIONS)}")
+    return msgspec.convert(_data(name), Rules)
+
+
+def _data(name: str) -> dict[str, Any]:
+    """An edition's file says which other it is `like`, and gives only what differs."""
+    own = tomllib.loads((_EDITIONS / f"{name}.toml").read_text("utf-8"))
+    return _overlaid(_data(own.pop("like")), own) if "like" in own else own
+
+
+def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Tables are merged, lists are replaced, and "none" takes a value out."""
+    merged = base | changes
+    for key, value in changes.items():
+        if value == "none":
+            del merged[key]
+        elif isinstance(value, dict):
+            merged[key] = _overlaid(base.get(key, {}), value)
+    return merged

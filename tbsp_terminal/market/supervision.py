@@ -55,11 +55,11 @@ class OrderType(StrEnum):
 
 
 _RIGHTS = {
-    OrderType.PROPOSALS: (Right.PROPOSE, Right.PROPOSE_INSTITUTIONAL),
+    OrderType.PROPOSALS: (Right.PROPOSE, Right.QUOTE, Right.STRIKE, Right.PROPOSE_INSTITUTIONAL),
     OrderType.APPLICATIONS: (Right.APPLY, Right.APPLY_INSTITUTIONAL),
     OrderType.MID: (Right.MID_PRICE,),
-    OrderType.NEGOTIATED: (Right.NEGOTIATE, Right.NEGOTIATE_REPO),
-    OrderType.REPO: (Right.REPO, Right.NEGOTIATE_REPO),
+    OrderType.NEGOTIATED: (Right.NEGOTIATE, Right.NEGOTIATE_REPO, Right.REQUEST_QUOTE),
+    OrderType.REPO: (Right.REPO, Right.NEGOTIATE_REPO, Right.TRI_PARTY, Right.QUOTE_REPO),
 }
 
 

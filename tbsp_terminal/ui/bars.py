@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.records import ProposalStatus
-from tbsp_terminal.market.rules import Phase, Right
+from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.ui.actions import ACTIONS, BY_NAME
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.figures import day_text
@@ -44,7 +44,8 @@ class StatusBar(Bar):
 
     def _items(self) -> Iterator[tuple[int, Line]]:
         picture, demo = self.picture, self.desk.services.demo
-        yield 7, [Span(" TBSP ", "accent", "reverse")]
+        title = picture.rules.title  # any but the usual rules must always show
+        yield 7 if title == edition().title else 0, [Span(f" {title} ", "accent", "reverse")]
         if not picture.member.code:
             yield 0, [Span(" not logged in", "dim")]
             return

@@ -15,6 +15,7 @@ from msgspec.json import Decoder
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.enquiries import OrderRecord, Recorded
+from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import Answer, Event, MemberChanged, RateSet, TradeAmended, Traded
 from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import Trade
@@ -82,6 +83,14 @@ class Journal:
             return known
         self.keep(name, value)
         return value
+
+    def check_rules(self, name: str) -> None:
+        """A journal keeps to the rules that it was made under."""
+        if (stored := self.fact("rules", name)) != name:
+            raise InputError(
+                f"{self.tables.store.name} was made under the {stored} rules, not the {name} ones:"
+                " use those, or start a new market"
+            )
 
     def recall(self, name: str) -> str | None:
         return next((value for _, value in self.tables.select("facts", "name = ?", name)), None)

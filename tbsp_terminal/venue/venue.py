@@ -287,7 +287,7 @@ class Venue:
         second = self.now.replace(microsecond=0)
         ticks, self._told_second = second != self._told_second, second
 
-        for seat in seats:
+        for seat in sorted(seats, key=lambda each: each.login.trader not in answered):
             trader = seat.login.trader
             if trader.member not in readers:
                 continue

@@ -133,9 +133,9 @@ def test_a_securities_file_replaces_the_bundled_one(run):
     assert run(DEAL, "--securities own.csv").complaint == "own.csv, line 2: coupon is empty"
 
 
-def test_only_the_latest_rules_are_held(run):
+def test_unknown_rules_are_refused(run):
     assert run(DEAL, "--rules LATEST --json").json["trades"] == [TRADE]
-    assert run(DEAL, "--rules 2020").complaint == "this version has no rules '2020': use latest"
+    assert run(DEAL, "--rules 2010").complaint == "this version has no rules '2010': use latest"
 
 
 SAME_SCRIPT = {

@@ -19,8 +19,9 @@ from tbsp_terminal.market.events import (
     Traded,
 )
 from tbsp_terminal.market.members import Member, Role, ShortCodes, Trader
+from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.units import size_text
-from tests.market.samples import RULES, SECURITIES
+from tests.market.samples import SECURITIES
 
 PERSON, ALGORITHM = 11, 22
 CODES = ShortCodes(PERSON, PERSON)
@@ -60,8 +61,8 @@ def trades_in(events):
 class Market:
     """Six members and a security of each type, on Monday 21 December 2026 unless told."""
 
-    def __init__(self, clock="09:00:00", day="2026-12-21", **settings):
-        self.rules = replace(RULES, settings=replace(RULES.settings, **settings))
+    def __init__(self, clock="09:00:00", day="2026-12-21", rules="latest", **settings):
+        self.rules = replace(edition(rules), settings=replace(edition(rules).settings, **settings))
         self.day = date.fromisoformat(day)
         self.now = moment(self.day, time.fromisoformat(clock))
         self.engine = Engine(self.rules, self.now)

@@ -100,10 +100,13 @@ async def at_terminal(client, home, size=(120, 30)):
 
 
 @asynccontextmanager
-async def at_demo(home, size=(120, 30), role=Role.MAKER):
+async def at_demo(home, size=(120, 30), role=Role.MAKER, rules="latest"):
     """Its clock stands still until the test advances it."""
     async with (
-        demo_services(Folders.under(home), date(2026, 12, 21), role, 7) as (services, simulation),
+        demo_services(Folders.under(home), date(2026, 12, 21), role, 7, rules=rules) as (
+            services,
+            simulation,
+        ),
         at(services, size) as user,
     ):
         yield user, simulation

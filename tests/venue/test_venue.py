@@ -27,6 +27,7 @@ def fail_writes_of_trades(path):
 
 
 async def test_nothing_is_told_before_it_is_committed(market, monkeypatch):
+    market.journal.is_at_hand = False  # so that the loop runs on during the commit
     await market.say("ALFA", "offer DS1034 10m @ 93.30")
     gama, newcomer = await market.watch("GAMA"), Told()
     gama.clear()

@@ -76,6 +76,10 @@ class Session:
         self._machine.send(message, keep)
         self._flush_soon()
 
+    def flush(self) -> None:
+        """Writes now, and not after the loop's other work. It may end the session."""
+        self._flush()
+
     def logout(self, text: str = "") -> None:
         """No more messages are delivered. The session ends on the peer's answer, or soon anyway."""
         self._machine.logout(text)

@@ -9,10 +9,10 @@ from typer import Argument, Option
 from tbsp_terminal.cli.gateway_common import AsJson, Dir, group, in_a_loop
 from tbsp_terminal.cli.output import print_json, print_table
 from tbsp_terminal.gateway.console import open_console
+from tbsp_terminal.gateway.folder import Folder
 from tbsp_terminal.market import enquiries, reports
 from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import SetRate
-from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.tariff import read_month
 from tbsp_terminal.market.units import read_price
 from tbsp_terminal.posttrade.export import export, table_of
@@ -93,7 +93,7 @@ async def fetch(
     first = read_month(month)
     async with open_console(folder) as console:
         today = (await console.get(enquiries.Statistics.PATH, reports.DailyStatistics)).day
-    found = await fetch_rate(edition().fees, first, today)
+    found = await fetch_rate(Folder(folder).read_settings().rules().fees, first, today)
     await _enter(folder, SetRate(found.day, found.rate, last))
 
 

@@ -16,7 +16,7 @@ from tbsp_terminal.posttrade.fees import both_sides
 
 def run_script(path: Path, securities: Path | None, rules_name: str, as_json: bool) -> None:
     rules = edition(rules_name.lower())
-    outcome = play(Script(path), rules, read_securities(securities, rules))
+    outcome = play(Script(path, rules), rules, read_securities(securities, rules))
     if not as_json:
         _print_tables(outcome)
         return

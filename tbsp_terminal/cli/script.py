@@ -45,7 +45,6 @@ _LIKE_AN_ID = re.compile(r"[pam][0-9]+", re.IGNORECASE)
 _SECOND = timedelta(seconds=1)
 _CODES = ShortCodes(1, 1)  # a script's members each have one trader
 _TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,6}))?)?")
-_ROLES = [role.value for role in Role if role is not Role.OPERATOR]
 
 
 class Step(Struct, frozen=True):
@@ -56,7 +55,8 @@ class Step(Struct, frozen=True):
 
 
 class Script:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, rules: Rules) -> None:
+        self._roles = rules.roles()
         self.members: dict[str, Member] = {}
         self.steps: list[Step] = []
         self._day: date | None = None
@@ -86,8 +86,8 @@ class Script:
                 self.steps.append(self._timed(number, *line.split(maxsplit=2)))
 
     def _admit(self, code: str, role: str) -> None:
-        if role not in _ROLES:
-            raise InputError(f"{quoted(role)} is not a role: use {', '.join(_ROLES)}")
+        if role not in self._roles:
+            raise InputError(f"{quoted(role)} is not a role: use {', '.join(self._roles)}")
         if code in (*self.members, OPERATOR.code, CLEARING_HOUSE):
             raise InputError(f"{code} exists already: choose another code")
         if not MEMBER_CODE.fullmatch(code):

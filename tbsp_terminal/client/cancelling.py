@@ -28,6 +28,8 @@ def way_to_cancel(picture: Picture, trade: OwnTrade) -> Way:
         way = Way(Ground.SERIES, until)
     elif refused_at := picture.refusals.get(contract.id):
         way = Way(Ground.ONE_SIDED, cancellation.one_sided_until(rules, contract, refused_at))
+    elif cancellation.answer_until(rules, contract, picture.now):
+        way = Way(Ground.ONE_SIDED, cancellation.one_sided_until(rules, contract, contract.at))
     else:
         way = Way(Ground.CONSENT, cancellation.consent_until(rules, contract))
     cancellation.check_in_time(contract, way.until, picture.now)
@@ -58,6 +60,9 @@ def outlook(picture: Picture, command: Cancel) -> str:
     ground, until = way_to_cancel(picture, trade)
     if ground is Ground.SERIES:
         return f"cancels {what} at once, at the seller's cost"
+    if answer_by := cancellation.answer_until(picture.rules, contract, picture.now):
+        asks = f"asks the other party to consent by {clock_text(answer_by)} to cancelling {what}"
+        return f"{asks}; failing that, the operator decides"
     if ground is Ground.ONE_SIDED:
         return f"asks the operator to cancel {what}; if the price test allows it, you pay the fee"
     fee = "you pay both fees" if command.pays else "each pays a fee"
@@ -74,4 +79,5 @@ def plea_text(request: Request) -> str:
 
 def _check_cancellable(picture: Picture, contract: Contract) -> None:
     listing = picture.listings.get(contract.series)
-    cancellation.check_cancellable(contract, listing.security if listing else None, picture.regime)
+    security = listing.security if listing else None
+    cancellation.check_cancellable(picture.rules, contract, security, picture.regime)

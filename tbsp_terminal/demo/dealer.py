@@ -15,6 +15,7 @@ from tbsp_terminal.demo.members import DEALERS
 from tbsp_terminal.demo.repo_dealer import RepoDealer
 from tbsp_terminal.demo.sales import Sales
 from tbsp_terminal.market.commands import MidOrder, Quote, Withdraw
+from tbsp_terminal.market.duty import duty_spread
 from tbsp_terminal.market.events import DayStarted
 from tbsp_terminal.market.records import BookName, Side
 from tbsp_terminal.market.rules import Phase
@@ -109,6 +110,8 @@ class Dealer:
         # Worked out as for a bond. A bill's yields are negated, so that higher is dearer too.
         sign = -1 if security.is_bill else 1
         half = half_width(security, picture.day.year) * self._width
+        if most := duty_spread(picture.rules, security, picture.day):
+            half = min(half, most / 2 - tick)  # rounding adds up to a tick a side
         full = step * _FULL_LEAN_STEPS
         lean = Decimal(max(-full, min(full, picture.net_bought[series]))) / full
         opinion = Decimal(dice.randint(-30, 30)) / 100
@@ -121,7 +124,7 @@ class Dealer:
         if best := depth.best(Side.BUY):
             offer = max(offer, sign * best.price + tick)
         bid_size, offer_size = (step * dice.choice((4, 4, 4, 6, 8, 10)) for _ in Side)
-        if dice.random() < 0.1:
+        if dice.random() < 0.1 and picture.rules.has_hidden_size:
             return Quote(
                 series, step * 20, sign * bid, sign * offer, step * 20, step * 4, book=book
             )

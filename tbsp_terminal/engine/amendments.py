@@ -10,11 +10,13 @@ from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.cancellation import RULE, check_cancellable
+from tbsp_terminal.market.checks import check_provided
 from tbsp_terminal.market.commands import Correct, Instruct
 from tbsp_terminal.market.errors import InputError, Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import OPERATOR, Trader
 from tbsp_terminal.market.records import Cancellation, Contract, Ground, Side, Trade
+from tbsp_terminal.market.rules import Provision
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import money_text, price_text, rounded, size_text
 from tbsp_terminal.market.valuation import quoted_yield, valuation
@@ -39,8 +41,11 @@ class Amendments:
         return trade
 
     def check_cancellable(self, trade: Trade) -> None:
-        listing = self._state.listings.get(trade.contract.series)
-        check_cancellable(trade.contract, listing.security if listing else None, self._state.regime)
+        state, contract = self._state, trade.contract
+        listing = state.listings.get(contract.series)
+        check_cancellable(
+            state.rules, contract, listing.security if listing else None, state.regime
+        )
 
     def strike(
         self, trade: Trade, ground: Ground, payers: tuple[Side, ...], reason: str, part: int | None
@@ -65,6 +70,7 @@ class Amendments:
         """The price and the size are the parties' own, and are never corrected."""
         state = self._state
         state.check_is_operator(trader)
+        check_provided(state.rules, Provision.CORRECTION, RULE, "have the parties cancel the trade")
         trade = self.find(trader, command.trade)
         contract, day = trade.contract, command.settlement_date or trade.contract.settlement_date
         if not contract.stands or contract.series not in state.listings:

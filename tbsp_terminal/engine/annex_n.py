@@ -7,10 +7,12 @@ from msgspec.structs import replace
 
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.annex_n import KEPT_REPORTS, BreakReport, Channel
+from tbsp_terminal.market.checks import check_provided
 from tbsp_terminal.market.commands import ConfirmBreak, IssueStatement, Reinstate, ReportBreak
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, BreakReported
 from tbsp_terminal.market.members import OPERATOR, Member, Trader
+from tbsp_terminal.market.rules import Provision
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
 
 _WORD = re.compile(r"[A-Za-z0-9_.-]{1,40}")
@@ -33,6 +35,9 @@ class AnnexN:
         if not is_direct:
             self._state.check_is_operator(sender)
         self._member(trader.member)
+        if command.asks_suspension:
+            instead = "report the break without it"
+            check_provided(self._state.rules, Provision.SUSPENSION_ON_REQUEST, "Annex N", instead)
         for word in (trader.name, command.reference or "-"):
             _check_word(word)
         channel = Channel.EMAIL if is_direct else command.channel

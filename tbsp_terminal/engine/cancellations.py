@@ -13,12 +13,13 @@ from tbsp_terminal.engine.state import State
 from tbsp_terminal.market import cancellation
 from tbsp_terminal.market.calendar import clock_text, moment
 from tbsp_terminal.market.cancellation import RULE
-from tbsp_terminal.market.checks import check_price_range
+from tbsp_terminal.market.checks import check_price_range, check_provided
 from tbsp_terminal.market.commands import Accept, Cancel, Opinion
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, ConsentRefused, RequestOpened
 from tbsp_terminal.market.members import OPERATOR, Member, Trader
 from tbsp_terminal.market.records import Ground, Plea, Request, RequestKind, Side, Trade
+from tbsp_terminal.market.rules import Provision
 from tbsp_terminal.market.text import tidied
 
 _END_OF_DAY = time(23, 59, 59)  # the rules give the operator no deadline
@@ -109,6 +110,10 @@ class Cancellations:
         state = self._state
         if state.regime.incident or state.regime.incident_day == state.day:
             return Ground.INCIDENT
+        if trade.contract.repo is None:  # any edition lets it cancel a repo for its price
+            check_provided(
+                state.rules, Provision.CANCELLATION_FOR_ERROR, RULE, "have a party ask for it"
+            )
         if trade.contract.day != state.day:
             raise Rejection(
                 RULE, "an error is cancelled only on the trade's date: correct it instead"
@@ -131,11 +136,10 @@ class Cancellations:
             until = cancellation.one_sided_until(state.rules, contract, refusal.at)
             cancellation.check_in_time(contract, until, state.now)
             plea = replace(plea, test=self._tests.of(contract, {}))
-            kind, asked, until = (
-                RequestKind.ONE_SIDED,
-                OPERATOR.code,
-                moment(state.day, _END_OF_DAY),
-            )
+            kind, asked, until = RequestKind.ONE_SIDED, OPERATOR.code, self._end_of_day()
+        elif answer_by := cancellation.answer_until(state.rules, contract, state.now):
+            plea = replace(plea, test=self._tests.of(contract, {}))
+            kind, asked, until = RequestKind.CANCELLATION, theirs.member, answer_by
         else:
             until = cancellation.consent_until(state.rules, contract)
             cancellation.check_in_time(contract, until, state.now)
@@ -154,7 +158,7 @@ class Cancellations:
         assert plea is not None
         trade = self._amendments.find(Trader(OPERATOR.code, ""), plea.trade)
         self._amendments.check_cancellable(trade)
-        if plea.test is None:
+        if opened.request.kind is RequestKind.CANCELLATION:
             payers = (side,) if plea.pays else (side.opposite,) if other_pays else tuple(Side)
             self._conclude(trade, Ground.CONSENT, payers, plea.reason)
             return
@@ -171,13 +175,30 @@ class Cancellations:
         assert plea is not None
         self._requests.close(opened)
         news = f"Trade {plea.number} stands: your {opened.request.kind} request was {outcome}"
-        if opened.request.kind is RequestKind.CANCELLATION:
+        was_for_consent = opened.request.kind is RequestKind.CANCELLATION
+        if was_for_consent and plea.test is not None:
+            self._refer(opened)
+            news = f"Your request about trade {plea.number} was {outcome}. The operator now decides"
+        elif was_for_consent and state.rules.cancellation.answer_s is None:
             state.events.append(refusal := ConsentRefused(plea.trade, member, at))
             self.restore(refusal)
             contract = self._amendments.find(Trader(member, ""), plea.trade).contract
             until = clock_text(cancellation.one_sided_until(state.rules, contract, at))
             news += f". Ask again by {until} to put it to the operator"
         state.notify(news, member)
+
+    def _refer(self, opened: RequestOpened) -> None:
+        """A request that was one-sided from the start needs no second asking."""
+        request = replace(
+            opened.request,
+            id=self._state.new_id("R"),
+            kind=RequestKind.ONE_SIDED,
+            expires=self._end_of_day(),
+        )
+        self._requests.open(replace(opened, request=request, maker=OPERATOR.code, names_maker=True))
+
+    def _end_of_day(self) -> datetime:
+        return moment(self._state.day, _END_OF_DAY)
 
     def _conclude(
         self,

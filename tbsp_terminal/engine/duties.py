@@ -7,14 +7,14 @@ from decimal import Decimal
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.market.checks import check_right
+from tbsp_terminal.market.checks import check_provided, check_right
 from tbsp_terminal.market.commands import Excuse
 from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, Excusal, duty_spread
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, DutyChanged, ExcusalChanged
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
 from tbsp_terminal.market.records import BookName, ProposalStatus, Side
-from tbsp_terminal.market.rules import Phase, Right
+from tbsp_terminal.market.rules import Phase, Provision, Right
 from tbsp_terminal.market.securities import Listing, Status
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, plain, quoted
 from tbsp_terminal.market.units import size_text
@@ -42,6 +42,7 @@ class Duties:
             check_right(
                 state.rules, sender, Right.PROPOSE if code == sender.code else Right.SUPERVISE
             )
+            check_provided(state.rules, Provision.NOTIFIED_EXCUSE, "Art. 14.2", "ask the operator")
         elif code is not None and getattr(state.members.get(code), "role", None) is not Role.MAKER:
             raise Rejection("Annex G", f"{quoted(code)} is no Market Maker: name one, or 'all'")
         excusal = Excusal(code, by_operator, plain(command.reason[:MAX_TEXT_CHARS]).strip())

@@ -87,6 +87,10 @@ class Membership:
                 f"{quoted(member.code)} cannot be admitted as {member.role.full_name}:"
                 " give a member's role and a code of up to 16 capitals and digits",
             )
+        if member.role not in (roles := self._state.rules.roles()):
+            raise Rejection(
+                "Art. 10", f"these rules have no role '{member.role}': use {' or '.join(roles)}"
+            )
         custodian = member.custodian
         if custodian and not (
             _BIC.fullmatch(custodian.bic) and _ACCOUNT.fullmatch(custodian.account)

@@ -13,6 +13,8 @@ from tbsp_terminal.market.records import Contract, PriceTest
 from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.units import price_text, rounded
 
+_Yardstick = tuple[Decimal, str]  # a price, and where it comes from
+
 
 class PriceTests:
     def __init__(self, state: State, trades: Trades, fixings: Fixings) -> None:
@@ -33,19 +35,32 @@ class PriceTests:
 
     def _yardstick(
         self, contract: Contract, security: Security, opinions: Mapping[str, Decimal]
-    ) -> tuple[Decimal, str] | None:
-        rules = self._state.rules.cancellation
-        since = contract.at - timedelta(seconds=rules.last_trade_s)
+    ) -> _Yardstick | None:
+        found = {
+            "trade": self._last_trade(contract),
+            "fixing": self._last_fixing(contract, security),
+            "opinions": self._mean(opinions),
+        }
+        return next(filter(None, map(found.get, self._state.rules.cancellation.yardsticks)), None)
+
+    def _last_trade(self, contract: Contract) -> _Yardstick | None:
+        since = contract.at - timedelta(seconds=self._state.rules.cancellation.last_trade_s)
         for other in (
             each.contract for each in reversed(self._trades.standing_in(contract.series))
         ):
             if other.repo is None and other.number < contract.number and other.at >= since:
                 return other.price, "the last trade before it"
+        return None
+
+    def _last_fixing(self, contract: Contract, security: Security) -> _Yardstick | None:
         if fixing := self._fixings.last(contract.series, contract.at):
             return fixing.price, "the last fixing"
         if security.fixing and security.reference_price is not None:
             return security.reference_price, "the listed fixing"
-        if len(opinions) >= rules.opinions:
-            mean = rounded(sum(opinions.values(), Decimal(0)) / len(opinions), 6)
-            return Decimal(price_text(mean)), f"the mean of {len(opinions)} opinions"
         return None
+
+    def _mean(self, opinions: Mapping[str, Decimal]) -> _Yardstick | None:
+        if len(opinions) < self._state.rules.cancellation.opinions:
+            return None
+        mean = rounded(sum(opinions.values(), Decimal(0)) / len(opinions), 6)
+        return Decimal(price_text(mean)), f"the mean of {len(opinions)} opinions"

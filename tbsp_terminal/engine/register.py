@@ -10,7 +10,7 @@ from tbsp_terminal.engine.access import Access
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.matcher import Matcher
 from tbsp_terminal.engine.state import State
-from tbsp_terminal.market.checks import check_listing, check_price_range
+from tbsp_terminal.market.checks import check_listing, check_price_range, check_provided
 from tbsp_terminal.market.commands import (
     Calibrate,
     Intervene,
@@ -23,6 +23,7 @@ from tbsp_terminal.market.listable import flaw_in
 from tbsp_terminal.market.members import (
     Trader,
 )
+from tbsp_terminal.market.rules import Provision
 from tbsp_terminal.market.securities import Guards, Listing, Security, Status
 from tbsp_terminal.market.text import tidied
 from tbsp_terminal.market.units import MAX_SIZE, price_text, rounded
@@ -95,6 +96,7 @@ class Register:
     def calibrate(self, trader: Trader, command: Calibrate) -> Accepted:
         state = self._state
         state.check_is_operator(trader)
+        check_provided(state.rules, Provision.GUARDS, "Art. 19", "suspend the security instead")
         given = {name: each for name, each in asdict(command.guards).items() if each is not None}
         for name, value in given.items():
             most = MAX_SIZE if isinstance(value, int) else 100

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from tbsp_terminal.market.calendar import clock_text, day_of, moment
 from tbsp_terminal.market.errors import Rejection
+from tbsp_terminal.market.members import OPERATOR
 from tbsp_terminal.market.records import Contract, Side
 from tbsp_terminal.market.rules import Phase, Rules
 from tbsp_terminal.market.securities import Security
@@ -23,10 +24,19 @@ def consent_until(rules: Rules, contract: Contract) -> datetime:
     return last if window_s is None else min(last, contract.at + timedelta(seconds=window_s))
 
 
-def one_sided_until(rules: Rules, contract: Contract, refused_at: datetime) -> datetime:
+def one_sided_until(rules: Rules, contract: Contract, since: datetime) -> datetime:
     windows = rules.cancellation
     last = _after_close(rules, contract, windows.one_sided_after_close_s)
-    return min(last, refused_at + timedelta(seconds=windows.one_sided_s))
+    return min(last, since + timedelta(seconds=windows.one_sided_s))
+
+
+def answer_until(rules: Rules, contract: Contract, now: datetime) -> datetime | None:
+    """For the other party, if a request made now is one-sided from the start; else None."""
+    answer_s = rules.cancellation.answer_s
+    has_price = bool(contract.isin)  # a basket has none to test
+    if answer_s is None or not has_price or now > one_sided_until(rules, contract, contract.at):
+        return None
+    return now + timedelta(seconds=answer_s)
 
 
 def series_until(rules: Rules, contract: Contract, side: Side, now: datetime) -> datetime | None:
@@ -46,11 +56,14 @@ def needed_difference(rules: Rules, security: Security, contract: Contract) -> D
     return spread if security.benchmark else 2 * spread
 
 
-def check_cancellable(contract: Contract, security: Security | None, regime: Regime) -> None:
+def check_cancellable(
+    rules: Rules, contract: Contract, security: Security | None, regime: Regime
+) -> None:
     if not contract.stands:
         raise Rejection(RULE, f"trade {contract.number} is cancelled already: see the blotter")
-    by_operator = contract.repo.bsb if contract.repo else security and security.is_bill
-    if by_operator and (contract.day, contract.number) <= regime.instructed:
+    repo, is_bill = contract.repo, bool(security and security.is_bill)
+    clearer = rules.clearing.clearer(is_bill, bool(repo and repo.bsb), repo is not None)
+    if clearer == OPERATOR.code and (contract.day, contract.number) <= regime.instructed:
         raise Rejection(
             "Annex I",
             f"the settlement instruction for trade {contract.number} has been made:"

@@ -8,7 +8,7 @@ from tbsp_terminal.market.calendar import clock_text, day_of, moment
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Member, Segment, ShortCodes
 from tbsp_terminal.market.records import BookName, Side
-from tbsp_terminal.market.rules import Phase, Right, Rules, Sizes
+from tbsp_terminal.market.rules import Phase, Provision, Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, Status
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE, MILLION, price_text, size_text
@@ -86,6 +86,11 @@ def check_right(rules: Rules, member: Member, right: Right) -> None:
         )
 
 
+def check_provided(rules: Rules, provision: Provision, rule: str, instead: str) -> None:
+    if provision not in rules.provisions:
+        raise Rejection(rule, f"these rules have no {provision}: {instead}")
+
+
 def check_hours(rules: Rules, now: datetime, phase: Phase, right: Right) -> None:
     own_hours = right is Right.MID_PRICE or _DEEDS[right][1] is Segment.REPO
     if not own_hours and (phase.is_trading or (phase is Phase.PRE_MARKET and right in _EARLY)):
@@ -120,7 +125,7 @@ def sizes_in(rules: Rules, security: Security, book: BookName) -> Sizes:
         raise Rejection(
             "Annex C", f"the {book} book has no {security.currency} securities: use the cash book"
         )
-    return Sizes(sizes.step, least)
+    return Sizes(sizes.step, least, can_hide=sizes.can_hide)
 
 
 def check_codes(member: Member, codes: ShortCodes | None) -> ShortCodes:
@@ -223,7 +228,7 @@ def breaker(rules: Rules, listing: Listing) -> Decimal:
 def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
     reference, settings = listing.reference_price, rules.settings
     most = price_threshold(rules, listing)
-    if reference is not None and abs(price - reference) > most:
+    if reference is not None and abs(price - reference) > most and _is_guarded(rules):
         lowest = _on_step(reference - most, settings.price_step, ROUND_CEILING)
         highest = _on_step(reference + most, settings.price_step, ROUND_FLOOR)
         raise Rejection(
@@ -238,7 +243,13 @@ def sets_off_halt(rules: Rules, listing: Listing, price: Decimal) -> bool:
     reference, most = listing.reference_price, breaker(rules, listing)
     if reference is None:
         return False
-    return abs(price - reference) > (most if listing.security.is_bill else reference * most / 100)
+    most = most if listing.security.is_bill else reference * most / 100
+    return abs(price - reference) > most and _is_guarded(rules)
+
+
+def _is_guarded(rules: Rules) -> bool:
+    """Asked last, so that an order within the guards costs nothing more."""
+    return Provision.GUARDS in rules.provisions
 
 
 def check_application(
@@ -272,7 +283,7 @@ def check_proposal(
     kept: Terms = {}
     for side, (size, price) in terms.items():
         check_size(sizes, size)
-        if size > most:
+        if size > most and _is_guarded(rules):
             raise Rejection(
                 "Art. 21b",
                 f"{size_text(size)} is above the volume threshold: try at most {size_text(most)}",
@@ -292,6 +303,8 @@ def _on_step(price: Decimal, step: Decimal, rounding: str) -> Decimal:
 
 
 def check_show(sizes: Sizes, show: int, size: int) -> None:
+    if not sizes.can_hide:
+        raise Rejection("Art. 21", "these rules have no hidden size: leave out 'show'")
     if size <= sizes.minimum:
         raise Rejection(
             "Art. 21.7",

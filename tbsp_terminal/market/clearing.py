@@ -19,8 +19,9 @@ class Transfer(Struct, frozen=True):
 
 
 class ClearingRules(Struct, frozen=True):
-    bonds: str  # who clears them, outright or in a classic repo
-    bills: str
+    bonds: str  # who clears them outright
+    bills: str  # in repo too
+    classic_repo: str
     buy_sell_back: str
     bond_depository: Depository
     bill_depository: Depository
@@ -28,9 +29,13 @@ class ClearingRules(Struct, frozen=True):
     place_of_trade: str
     sender_bic: str
 
-    def clearer(self, is_bill: bool, is_bsb: bool) -> str:
-        return self.buy_sell_back if is_bsb else self.bills if is_bill else self.bonds
+    def clearer(self, is_bill: bool, is_bsb: bool, is_repo: bool) -> str:
+        if is_bill:
+            return self.bills
+        return self.buy_sell_back if is_bsb else self.classic_repo if is_repo else self.bonds
 
-    def novates(self, is_bill: bool, is_bsb: bool, is_negotiated: bool) -> bool:
+    def novates(
+        self, is_bill: bool, is_bsb: bool, is_negotiated: bool, is_repo: bool = False
+    ) -> bool:
         """Annex I Art. 3.5."""
-        return self.clearer(is_bill, is_bsb) == CLEARING_HOUSE and not is_negotiated
+        return self.clearer(is_bill, is_bsb, is_repo) == CLEARING_HOUSE and not is_negotiated

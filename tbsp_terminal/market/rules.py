@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from dateutil.relativedelta import relativedelta
@@ -57,6 +57,16 @@ class Right(StrEnum):
     REQUEST_QUOTE = "request quote"
 
 
+class Provision(StrEnum):
+    """What only some editions have, and is no role's right."""
+
+    GUARDS = "guards"  # Art. 21a-21c
+    SUSPENSION_ON_REQUEST = "suspension on request"  # Annex N.5
+    NOTIFIED_EXCUSE = "notified excuse"  # a maker lifts its own duty, Annex G Art. 5
+    CORRECTION = "correction"  # of a trade's clearing data, Annex O
+    CANCELLATION_FOR_ERROR = "cancellation for error"  # Annex O §10
+
+
 HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
 DEALING = (Right.PROPOSE, Right.NEGOTIATE, Right.NEGOTIATE_REPO)  # every member has one
 ANSWERING = (*DEALING, Right.SUPERVISE)
@@ -74,6 +84,7 @@ class Sizes(Struct, frozen=True):
     block: int | None = None  # the least for Mid-Price, and to negotiate in a liquid security
     institutional: int | None = None  # the least there; None if the currency is not traded there
     repo: int | None = None
+    can_hide: bool = True  # Art. 21.6
 
 
 class RepoRules(Struct, frozen=True):
@@ -101,7 +112,6 @@ class FixingRules(Struct, frozen=True):
 
 
 class CancellationRules(Struct, frozen=True):
-    consent_s: int
     same_day_s: int
     consent_after_close_s: int
     one_sided_s: int
@@ -110,7 +120,12 @@ class CancellationRules(Struct, frozen=True):
     opinions: int
     short_term_difference: Decimal
     negotiated_repo_same_day_s: int
-    negotiated_repo_s: int | None = None  # None for no limit but the day's
+    yardsticks: tuple[Literal["trade", "fixing", "opinions"], ...]  # the first that exists counts
+    consent_s: int | None = None  # None for no limit but the day's
+    negotiated_repo_s: int | None = None  # likewise
+    # With this, a one-sided request comes first, within `one_sided_s` of the trade, and the other
+    # party has so long to consent. Without it, the request follows a refusal.
+    answer_s: int | None = None
 
 
 class Bucket(Struct, frozen=True):
@@ -155,6 +170,7 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     calendar: Calendar
     timetable: tuple[PhaseStart, ...]
     rights: dict[Role, frozenset[Right]]
+    provisions: frozenset[Provision]
     sizes: dict[str, Sizes]
     buckets: tuple[Bucket, ...]
     settlement_days: int
@@ -165,6 +181,7 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     statistics_window_s: int
     mid_price_from: time
     negotiation_s: int
+    repo_negotiation_s: int
     closed_day_notice_days: int
     repo: RepoRules
     fees: Tariff
@@ -177,6 +194,21 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     def has(self, *rights: Right) -> bool:
         """Whether any role has any of them."""
         return any(not own.isdisjoint(rights) for own in self.rights.values())
+
+    def provides(self, provision: Provision | None) -> bool:
+        """Every edition provides None."""
+        return provision is None or provision in self.provisions
+
+    @property
+    def has_hidden_size(self) -> bool:
+        return any(each.can_hide for each in self.sizes.values())
+
+    def roles(self) -> list[Role]:
+        """Those that a member can have."""
+        return [role for role, own in self.rights.items() if own and role is not Role.OPERATOR]
+
+    def negotiation_window_s(self, is_repo: bool) -> int:
+        return self.repo_negotiation_s if is_repo else self.negotiation_s
 
     def start_of(self, phase: Phase) -> time:
         return next(entry.starts for entry in self.timetable if entry.phase is phase)

@@ -33,6 +33,13 @@ class RepoBand(Struct, frozen=True):
     up_to_days: int | None = None
 
 
+class LargeTrades(Struct, frozen=True):
+    """They pay a flat rate, outside the tiers."""
+
+    least: int  # in the security's own currency
+    rate: Decimal
+
+
 class Tariff(Struct, frozen=True):
     monthly: dict[Role, Decimal]
     tiers: dict[Role, tuple[Tier, ...]]
@@ -48,6 +55,10 @@ class Tariff(Struct, frozen=True):
     invoice_days: int
     payment_days: int
     rate_calendar: Calendar  # the central bank works on some days that the market does not
+    monthly_name: str = "monthly fee"
+    large_negotiated: LargeTrades | None = None
+    mid_price_is_aggressive: bool = False  # for both sides
+    investor_repo_percent: int = 100  # of the others' rates
 
     def rate_day(self, month: date) -> date:
         """Whose rate converts the month's fees (Annex P IV.4)."""

@@ -15,6 +15,7 @@ NOTHING = Decimal("0.00")
 CASH = "Cash trades"
 FOREIGN = "Trades in EUR securities"
 NEGOTIATED = "Negotiated with investors"
+LARGE = "Large trades on request"
 SEGMENT = "Institutional segment"
 REPO = "Repo"
 CANCELLED = "Cancelled trades"
@@ -81,6 +82,10 @@ class Meter:
             if contract.kind is Kind.NEGOTIATED:
                 return self._converted(NEGOTIATED, contract, millions * tariff.investor_negotiated)
             return self._converted(SEGMENT, contract, millions * tariff.investor_segment)
+        large = tariff.large_negotiated
+        if large and contract.kind is Kind.NEGOTIATED and contract.nominal >= large.least:
+            return self._converted(LARGE, contract, millions * large.rate)
+        is_aggressor |= tariff.mid_price_is_aggressive and contract.kind is Kind.MID
         if contract.currency != HOME_CURRENCY:
             rate = _per_million(tariff.foreign, is_aggressor)
             return self._converted(FOREIGN, contract, millions * rate)
@@ -99,6 +104,8 @@ class Meter:
         tariff, days = self._tariff, contract.terms.days
         band = next(each for each in tariff.repo if days <= (each.up_to_days or days))
         points = band.general if contract.series == GC else band.special
+        if role is Role.INVESTOR:
+            points = points * tariff.investor_repo_percent / 100
         per = tariff.repo_year_days * _BASIS_POINTS
         return self._converted(REPO, contract, contract.amount * days * points, per)
 

@@ -72,8 +72,9 @@ def transfer(rules: ClearingRules, trade: Trade) -> Transfer:
 def clearing(rules: ClearingRules, trade: Trade, side: Side) -> Clearing:
     repo, moved = trade.contract.repo, tuple(movements(trade.contract, side))
     passed = transfer(rules, trade) if moved else None
+    is_bill = trade.security_type is SecurityType.BILL
     return Clearing(
-        cleared_by=rules.clearer(trade.security_type is SecurityType.BILL, bool(repo and repo.bsb)),
+        cleared_by=rules.clearer(is_bill, bool(repo and repo.bsb), repo is not None),
         settled_by=depository(rules, trade).name,
         novated=trade.novated,
         phase=passed.phase if passed else "",

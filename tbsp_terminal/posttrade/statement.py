@@ -11,7 +11,7 @@ from tbsp_terminal.market.units import rounded
 from tbsp_terminal.posttrade import fees
 from tbsp_terminal.posttrade.fees import NOTHING
 
-_TRADING = (fees.CASH, fees.FOREIGN, fees.NEGOTIATED, fees.SEGMENT, fees.REPO)
+_TRADING = (fees.CASH, fees.FOREIGN, fees.LARGE, fees.NEGOTIATED, fees.SEGMENT, fees.REPO)
 
 
 def monthly_fee(tariff: Tariff, registrations: Sequence[Member]) -> Decimal:
@@ -69,7 +69,7 @@ def monthly_statement(
 
 
 def _items(tariff: Tariff, monthly: Decimal, charges: Sequence[Charge]) -> tuple[Item, ...]:
-    items = [Item("Monthly fee", 0, monthly)] if monthly else []
+    items = [Item(tariff.monthly_name.capitalize(), 0, monthly)] if monthly else []
     for name in _TRADING:
         if amounts := [each.fee for each in charges if each.item == name]:
             items.append(Item(name, len(amounts), _total(amounts)))
@@ -78,7 +78,7 @@ def _items(tariff: Tariff, monthly: Decimal, charges: Sequence[Charge]) -> tuple
         items.append(Item("Cancellations", len(cancellations), total))
         if monthly:
             covered = rounded(min(total, tariff.cancellation_allowance))
-            items.append(Item("Covered by the monthly fee", 0, -covered))
+            items.append(Item(f"Covered by the {tariff.monthly_name}", 0, -covered))
     return tuple(items)
 
 

@@ -15,10 +15,12 @@ from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.commands import Change, Propose, Quote, Resume
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import ProposalStatus, Side
+from tbsp_terminal.market.rules import Provision
 from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import price_text, size_text
 from tbsp_terminal.market.views import OwnTrade
+from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.desk import EXPLAINED, Desk
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.figures import day_text
@@ -50,6 +52,13 @@ class AnnexPage(Page[Item]):
         self._statement_path = ""
         self._is_following = False
         self.follow_every_s: float = _FOLLOW_EVERY_S
+
+    def offers(self, action: Action) -> bool:
+        return action.name != "report_and_suspend" or self._can_ask_suspension
+
+    @property
+    def _can_ask_suspension(self) -> bool:
+        return self.picture.rules.provides(Provision.SUSPENSION_ON_REQUEST)
 
     def columns(self) -> Sequence[Column[Item]]:
         return [
@@ -181,8 +190,8 @@ class AnnexPage(Page[Item]):
             yield f"Your report is confirmed. Wait for the link; {load}.", "accent"
         elif not self.picture.is_live:
             report = f"{label('report')} does, and asks for a statement"
-            suspend = f"{label('report_and_suspend')} also asks for your suspension"
-            yield f"Report the break now: {report}. {suspend}.", "accent"
+            suspend = f" {label('report_and_suspend')} also asks for your suspension."
+            yield f"Report the break now: {report}.{suspend * self._can_ask_suspension}", "accent"
         elif self.picture.member.suspended:
             yield (
                 f"Once the fault is mended, ask the operator to reinstate you.{rehearsal}",

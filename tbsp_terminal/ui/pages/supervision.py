@@ -21,7 +21,14 @@ from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.figures import day_text
 from tbsp_terminal.ui.lines import Line, Span, by_importance, wrapped
 from tbsp_terminal.ui.pages.page import Page
-from tbsp_terminal.ui.pages.supervision_lists import LISTS, TRADES, Item, List, trade_item
+from tbsp_terminal.ui.pages.supervision_lists import (
+    LISTS,
+    TRADES,
+    Item,
+    List,
+    titles_of,
+    trade_item,
+)
 from tbsp_terminal.ui.widgets.columns import Column
 from tbsp_terminal.ui.widgets.rows import Tape
 
@@ -44,7 +51,7 @@ class SupervisionPage(Page[Item]):
         self._second: datetime | None = None
         self._urgent: dict[str, int] = {}
         self._filed: Mapping[str, Trade] | None = None  # what is on the tape
-        self._trades = Tape(_columns(TRADES), self.key, self.words)
+        self._trades = Tape(_columns(TRADES, desk.picture), self.key, self.words)
         super().__init__(desk)
 
     def offers(self, action: Action) -> bool:
@@ -54,7 +61,7 @@ class SupervisionPage(Page[Item]):
         )
 
     def columns(self) -> Sequence[Column[Item]]:
-        return _columns(self._list)
+        return _columns(self._list, self.picture)
 
     def rows(self) -> Iterable[Item]:
         return self._list.items(self.picture)
@@ -69,7 +76,10 @@ class SupervisionPage(Page[Item]):
         if trades is self._filed:
             self._trades.put([trade_item(picture, trades[e]) for e in heard if e in trades])
         else:
-            self._filed, self._trades = trades, Tape(_columns(TRADES), self.key, self.words)
+            self._filed, self._trades = (
+                trades,
+                Tape(_columns(TRADES, picture), self.key, self.words),
+            )
             self._trades.put(list(TRADES.items(picture)))
 
     def key(self, row: Item) -> Hashable:
@@ -207,8 +217,8 @@ class SupervisionPage(Page[Item]):
             yield Item(line.number, cells, is_urgent=bool(why))
 
 
-def _columns(shown: List) -> list[Column[Item]]:
-    titles = shown.columns.split("|")
+def _columns(shown: List, picture: Picture) -> list[Column[Item]]:
+    titles = titles_of(shown, picture.rules)
     return [
         Column(
             title[:-1].lstrip(">"),

@@ -10,9 +10,11 @@ from tbsp_terminal.market import checks
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Trade
-from tbsp_terminal.market.rules import Phase
+from tbsp_terminal.market.rules import Phase, Provision, Rules
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import money_text, price_text, size_text
+
+_GUARDS = "|>Threshold1|>Volume1|>Breaker1"
 
 
 class Item(NamedTuple):
@@ -48,15 +50,14 @@ def _securities(picture: Picture) -> Iterator[Item]:
     for series, listing in picture.listings.items():
         state = str(listing.status) + (f": {listing.stopped_for}" if listing.stopped_for else "")
         state += f" until {clock_text(listing.halted_until)}" if listing.halted_until else ""
-        cells = (
-            series,
-            listing.security.isin,
-            "" if listing.reference_price is None else price_text(listing.reference_price),
+        reference = "" if listing.reference_price is None else price_text(listing.reference_price)
+        guards = (
             price_text(checks.price_threshold(rules, listing)),
             size_text(checks.volume_threshold(rules, listing)),
             price_text(checks.breaker(rules, listing)) + (" " if listing.security.is_bill else "%"),
-            state,
         )
+        shown = guards if rules.provides(Provision.GUARDS) else ()
+        cells = series, listing.security.isin, reference, *shown, state
         is_stopped = listing.status in (Status.HALTED, Status.SUSPENDED)
         yield Item(series, cells, f"security {series} ", is_stopped, series)
 
@@ -149,7 +150,15 @@ def _market(picture: Picture) -> Iterator[Item]:
         ("Recalibrate the guards", "of one security, or of all", "guard ", False),
         ("Admit a member", "then give it logins at the gateway", "member ", False),
     ):
-        yield Item(name, (name, value or "none"), command, is_urgent)
+        if command != "guard " or rules.provides(Provision.GUARDS):
+            yield Item(name, (name, value or "none"), command, is_urgent)
+
+
+def titles_of(shown: List, rules: Rules) -> list[str]:
+    columns = shown.columns
+    return (columns if rules.provides(Provision.GUARDS) else columns.replace(_GUARDS, "")).split(
+        "|"
+    )
 
 
 # fmt: off
@@ -160,8 +169,7 @@ TRADES = List(
 LISTS = (
     List("Market", "Measure0|In force0", _market),
     List("Members", "Member0|Name3|Role0|Custodian2|Short codes4|Standing0", _members),
-    List("Securities", "Security0|ISIN3|>Reference1|>Threshold1|>Volume1|>Breaker1|Status0",
-         _securities),
+    List("Securities", f"Security0|ISIN3|>Reference1{_GUARDS}|Status0", _securities),
     TRADES,
     List("Annex N", "ID0|Time1|From0|Reference2|Note3|Standing0", _breaks,
          "No member has reported a break. The command call records one made by telephone."),

@@ -7,7 +7,7 @@ from tbsp_terminal.cli.output import print_json, print_table
 from tbsp_terminal.cli.script import Outcome, Script, play
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.records import GC, Contract, Kind, Trade
+from tbsp_terminal.market.records import BASKETS, Contract, Kind, Trade
 from tbsp_terminal.market.rules import edition
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import money_text, size_text
@@ -46,7 +46,7 @@ def _fields(trade: Trade) -> dict[str, object]:
         "buyer": trade.buyer.member,
         "seller": trade.seller.member,
         "nominal": str(contract.nominal),
-        "price": None if contract.series == GC else contract.price,
+        "price": None if contract.series in BASKETS else contract.price,
         "settlement_date": contract.settlement_date,
         "amount": contract.amount if is_known else None,
         "status": contract.status,
@@ -81,7 +81,7 @@ def _row(trade: Trade) -> tuple[object, ...]:
         trade.buyer.member,
         trade.seller.member,
         size_text(contract.nominal),
-        "" if contract.series == GC else contract.price,
+        "" if contract.series in BASKETS else contract.price,
         contract.settlement_date,
         f"{money_text(contract.amount)} {contract.currency}",
         _remarks(contract),

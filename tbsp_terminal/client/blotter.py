@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tbsp_terminal.files.export import Value, write_csv
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.records import GC, Repo
+from tbsp_terminal.market.records import BASKETS, Repo
 from tbsp_terminal.market.reports import Charge
 from tbsp_terminal.market.units import size_text
 from tbsp_terminal.market.views import OwnTrade
@@ -25,7 +25,7 @@ COLUMNS: dict[str, Callable[[OwnTrade], Value]] = {
     "series": lambda trade: trade.contract.series,
     "isin": lambda trade: trade.contract.isin,
     "nominal": lambda trade: trade.contract.nominal,
-    "price": lambda trade: None if trade.contract.series == GC else trade.contract.price,
+    "price": lambda trade: None if trade.contract.series in BASKETS else trade.contract.price,
     "yield": lambda trade: trade.contract.yield_,
     "accrued": lambda trade: trade.contract.accrued,
     "amount": lambda trade: _known(trade, trade.contract.amount),

@@ -5,8 +5,8 @@ from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, BookName, Side
-from tbsp_terminal.market.repo import USUAL_TERMS
+from tbsp_terminal.market.records import BASKETS, GC, BookName, Side
+from tbsp_terminal.market.repo import USUAL_TERMS, baskets
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import price_text
 
@@ -24,7 +24,10 @@ def completions(line: str, picture: Picture, selected: str | None = None) -> lis
 def _choices(
     words: list[str], picture: Picture, selected: str | None, book: BookName = BookName.CASH
 ) -> list[str]:
-    series = [*([selected] if selected and selected != GC else []), *sorted(picture.listings)]
+    series = [
+        *([selected] if selected and selected not in BASKETS else []),
+        *sorted(picture.listings),
+    ]
     proposals = picture.proposals.values()
     match words:
         case []:
@@ -105,7 +108,7 @@ def _agreement(words: list[str], picture: Picture, series: list[str]) -> list[st
                 *(["take"] if verb == "repo" else [] if is_repo or verb == "mid" else ["repo"]),
             ]
         case [_]:
-            return [GC, *series] if is_repo else series
+            return [*baskets(picture.rules), *series] if is_repo else series
         case [_, _, _]:
             return ["@"]
         case [_, _, _, "@", _] if is_repo:

@@ -16,7 +16,7 @@ from tbsp_terminal.market import repo
 from tbsp_terminal.market.commands import Accept, Command, Refuse
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import Accepted, Rejected
-from tbsp_terminal.market.records import GC, Request, RequestKind
+from tbsp_terminal.market.records import Request, RequestKind
 from tbsp_terminal.market.views import OwnMember, OwnRequest
 
 
@@ -85,7 +85,7 @@ class Credit:
         return Standing(currency, self.limit(member, currency), used, needed)
 
     def _value(self, request: Request) -> tuple[str, Decimal]:
-        if request.series == GC or request.repo is None or request.collateral_price is None:
+        if request.repo is None or request.collateral_price is None:
             return repo.GC_CURRENCY, Decimal(request.size)
         security = self._picture.listings[request.series].security
         terms = request.collateral_price, request.size, request.repo

@@ -13,7 +13,8 @@ from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
-from tbsp_terminal.market.records import GC, BookName, Kind, Proposal, ProposalStatus, Side, Trade
+from tbsp_terminal.market.records import BookName, Kind, Proposal, ProposalStatus, Side, Trade
+from tbsp_terminal.market.repo import baskets
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, find
 from tbsp_terminal.market.supervision import (
@@ -93,8 +94,8 @@ class Picture:
         return sorted(present - {self.member.code, OPERATOR.code})
 
     def collateral(self, code: str) -> Listing | None:
-        """None for the GC basket."""
-        return None if code.upper() == GC else self.listing(code)
+        """None for a basket."""
+        return None if code.upper() in baskets(self.rules) else self.listing(code)
 
     def listing(self, code: str) -> Listing:
         if listing := self.listings.get(code):

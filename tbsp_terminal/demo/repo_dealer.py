@@ -14,7 +14,7 @@ from tbsp_terminal.demo.curve import Curve
 from tbsp_terminal.demo.members import DEALERS
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.commands import Change, Command, Period, ProposeRepo, TakeRepo
-from tbsp_terminal.market.records import GC, ProposalStatus, Side
+from tbsp_terminal.market.records import BASKETS, ProposalStatus, Side
 from tbsp_terminal.market.units import MILLION, rounded
 from tbsp_terminal.market.views import RepoOffer
 
@@ -47,13 +47,13 @@ class RepoDealer:
     def fair_rate(self, series: str, days: int) -> Decimal:
         listing = self._picture.listings.get(series)
         currency = listing.security.currency if listing else repo.GC_CURRENCY
-        special = 0 if series == GC else _specialness(self._seed, series)
+        special = 0 if series in BASKETS else _specialness(self._seed, series)
         return self._curve.short_rate(currency, self._picture.now) + Decimal(days) / 900 - special
 
     def _my_rates(self) -> Iterator[tuple[object, str, str, Side]]:
         picture = self._picture
         benchmarks = (key for key, each in picture.listings.items() if each.security.benchmark)
-        for series in (GC, *benchmarks):
+        for series in (*repo.baskets(picture.rules), *benchmarks):
             for term in _terms_made(self._seed, series, picture.member.code):
                 yield from ((picture.day, series, term, side) for side in Side)
 
@@ -69,7 +69,7 @@ class RepoDealer:
             1 if side is Side.BUY else -1
         )
         rate = rounded(self.fair_rate(series, terms.days) + margin)
-        size = MILLION * dice.choice((100, 200, 250) if series == GC else (25, 50, 50, 100))
+        size = MILLION * dice.choice((100, 200, 250) if series in BASKETS else (25, 50, 50, 100))
         alike = (p for p in picture.proposals_in(series, None) if p.repo == terms and p.leg(side))
         if (own := next(alike, None)) is None:
             self._send(ProposeRepo(series, side, size, rate, Period(term), dice.random() < 0.3))
@@ -81,7 +81,7 @@ class RepoDealer:
         picture = self._picture
         offers = [
             offer
-            for series in (GC, *picture.listings)
+            for series in (*repo.baskets(picture.rules), *picture.listings)
             for offer in picture.repo_rates(series).offers
             if offer.id not in picture.proposals and self._is_worth(series, offer, from_users)
         ]
@@ -105,7 +105,7 @@ class RepoDealer:
 @lru_cache(maxsize=1024)
 def _terms_made(seed: int, series: str, code: str) -> tuple[str, ...]:
     dice = Random(f"{seed} repo {series}")
-    if series == GC:
+    if series in BASKETS:
         return repo.USUAL_TERMS if code in dice.sample(_CODES, 3) else ()
     terms = ("TN", "1W", dice.choice(("ON", "SN")), dice.choice(("2W", "1M", "3M")))
     return terms if code == dice.choice(_CODES) else ()

@@ -13,7 +13,7 @@ from tbsp_terminal.market.commands import Announce, Incident, RemoveOrders, Rest
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, RegimeChanged, Restricted
 from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import GC, ProposalStatus
+from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.market.supervision import Regime
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, counted, plain, quoted, tidied
 
@@ -61,7 +61,9 @@ class Access:
         state.check_is_operator(trader)
         member = None if command.member is None else state.member(command.member).code
         listing = None if command.security is None else state.collateral(command.security)
-        series = listing.security.series if listing else command.security and GC
+        series = (
+            listing.security.series if listing else command.security and command.security.upper()
+        )
         return Accepted(command.id, count=self.remove(member, series))
 
     def remove(self, member: str | None, series: str | None) -> int:

@@ -19,8 +19,8 @@ from tbsp_terminal.market.commands import Accept, Negotiate, Order
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Lapsed, RequestOpened
 from tbsp_terminal.market.members import Member, Role, ShortCodes, Trader
-from tbsp_terminal.market.negotiation import check_negotiation, check_roles, right_for
-from tbsp_terminal.market.records import GC, Kind, RepoTerms, Request, RequestKind, Side
+from tbsp_terminal.market.negotiation import check_basket, check_negotiation, check_roles, right_for
+from tbsp_terminal.market.records import Kind, RepoTerms, Request, RequestKind, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import size_text
@@ -52,14 +52,16 @@ class Negotiations:
         is_repo, bsb = command.repo is not None, bool(command.repo and command.repo.bsb)
         state.check_may(member, right_for(is_repo))
         other = self._counterparty(member, command.counterparty)
-        check_roles(state.rules, (member.role, other.role if other else Role.MAKER), is_repo, bsb)
+        roles = member.role, other.role if other else Role.MAKER
+        check_roles(state.rules, roles, is_repo, bsb)
         listing, codes = state.collateral(command.security), check_codes(member, command.codes)
+        check_basket(state.rules, roles, command.security)
         price, terms = check_negotiation(
             state.rules, state.now, state.listings.values(), listing, command
         )
         if command.name:
             check_name(command.name)
-        series = listing.security.series if listing else GC
+        series = repo.series_of(command.security, listing)
         kind = RequestKind.REGISTRATION if other else RequestKind.BEST_QUOTE
         request = Request("", series, command.side, command.size, price, state.now, kind, terms)
 

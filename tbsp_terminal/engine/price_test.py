@@ -25,7 +25,8 @@ class PriceTests:
     def of(self, contract: Contract, opinions: Mapping[str, Decimal]) -> PriceTest:
         if (listing := self._state.listings.get(contract.series)) is None:
             raise Rejection(
-                RULE, "a GC trade has no price to test: agree an opposite trade instead"
+                RULE,
+                f"a {contract.series} trade has no price to test: agree an opposite trade instead",
             )
         needed = needed_difference(self._state.rules, listing.security, contract)
         if (found := self._yardstick(contract, listing.security, opinions)) is None:

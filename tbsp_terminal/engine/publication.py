@@ -10,7 +10,8 @@ from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.statistics import Tapes
 from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.members import Member, Segment
-from tbsp_terminal.market.records import GC, BookName
+from tbsp_terminal.market.records import BASKETS, BookName
+from tbsp_terminal.market.repo import baskets
 from tbsp_terminal.market.views import DayPrices, Depth, Prices, RepoRates, Statistics
 
 Audience = Segment | Member
@@ -49,7 +50,7 @@ class Publication:
                 yield self._tapes.statistics(series, name)
             else:
                 yield from (Depth(series, book=name), Statistics(series, book=name))
-        for series in (GC, *self._state.listings):
+        for series in (*baskets(self._state.rules), *self._state.listings):
             yield self._repo_book.rates(series) if repo else RepoRates(series)
 
     def day_prices(self, member: Member) -> Iterator[DayPrices]:
@@ -73,7 +74,8 @@ class Publication:
                 yield Segment(book), self._tapes.statistics(series, book)
         for series in _taken(self._tapes.redrawn, listed):
             yield Segment.CASH, self._tapes.day_prices(series)
-        for series in _taken(self._contracts.moved, listed | {GC}) if self._contracts.moved else ():
+        moved_rates = self._contracts.moved
+        for series in _taken(moved_rates, listed | BASKETS) if moved_rates else ():
             yield Segment.REPO, self._repo_book.rates(series)
 
 

@@ -19,7 +19,7 @@ from tbsp_terminal.market.events import (
     RequestOpened,
 )
 from tbsp_terminal.market.members import OPERATOR, Member, ShortCodes, Trader
-from tbsp_terminal.market.records import GC
+from tbsp_terminal.market.repo import baskets
 from tbsp_terminal.market.rules import Phase, Right, Rules
 from tbsp_terminal.market.securities import Listing, find
 from tbsp_terminal.market.supervision import Regime, Restriction, check_unrestricted
@@ -116,8 +116,8 @@ class State:
         return member
 
     def collateral(self, code: str) -> Listing | None:
-        """None for the GC basket."""
-        return None if code.upper() == GC else self.listing(code)
+        """None for a basket."""
+        return None if code.upper() in baskets(self.rules) else self.listing(code)
 
     def set_listing(self, listing: Listing) -> None:
         self.listings[listing.security.series] = listing

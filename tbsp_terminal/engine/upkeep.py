@@ -11,7 +11,8 @@ from tbsp_terminal.market.commands import Change, Resume, Suspend, Withdraw
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import Member, Trader
-from tbsp_terminal.market.records import GC, BookName, ProposalStatus
+from tbsp_terminal.market.records import BookName, ProposalStatus
+from tbsp_terminal.market.repo import series_of
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.supervision import check_unrestricted
 from tbsp_terminal.market.text import quoted
@@ -107,7 +108,7 @@ class Upkeep:
             orders = [order]
         elif target is not None:
             try:
-                series = GC if target.upper() == GC else self._state.listing(target).security.series
+                series = series_of(target, self._state.collateral(target))
             except Rejection:
                 raise Rejection(
                     "Art. 21.3",

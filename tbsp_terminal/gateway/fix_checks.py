@@ -20,8 +20,8 @@ from tbsp_terminal.market.commands import (
     TakeRepo,
 )
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, BookName, Proposal
-from tbsp_terminal.market.repo import GC_CURRENCY
+from tbsp_terminal.market.records import BookName, Proposal
+from tbsp_terminal.market.repo import GC_CURRENCY, baskets
 
 _LEFT_OUT = "left out"
 
@@ -82,8 +82,8 @@ def _fixed_terms(proposal: Proposal, body: Fields) -> Fields:
 
 def _security(picture: Picture, code: str) -> Fields:
     """Empty for one that is not listed, which is the venue's to refuse."""
-    if code.upper() == GC:
-        return {"Symbol": GC, "SecurityID": _LEFT_OUT, "Currency": GC_CURRENCY}
+    if code.upper() in baskets(picture.rules):
+        return {"Symbol": code.upper(), "SecurityID": _LEFT_OUT, "Currency": GC_CURRENCY}
     with suppress(Rejection):
         listed = picture.listing(code).security
         return {"Symbol": listed.series, "SecurityID": listed.isin, "Currency": listed.currency}

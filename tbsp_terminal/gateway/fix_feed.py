@@ -12,7 +12,8 @@ from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import RepoPriced
 from tbsp_terminal.market.members import Segment
-from tbsp_terminal.market.records import GC, BookName
+from tbsp_terminal.market.records import BookName
+from tbsp_terminal.market.repo import baskets, series_of
 from tbsp_terminal.market.views import Depth, Prices, Statistics, View
 
 MAX_SUBSCRIPTIONS = 200
@@ -105,7 +106,7 @@ class Feed:
                 most = f"{MAX_SUBSCRIPTIONS} subscriptions, and {MAX_PER_SECURITY} to a security"
                 self._refuse(request_id, _TOO_MANY, f"a session may hold {most}")
                 return
-            basket = [GC] if book is BookName.REPO else []
+            basket = baskets(self._picture.rules) if book is BookName.REPO else ()
             for series in sorted(subscription.series or [*basket, *self._picture.listings]):
                 self._tell(request_id, subscription, series)
             if kind == SUBSCRIBE:
@@ -122,7 +123,7 @@ class Feed:
         codes = {security_of(each) for each in body.get("NoRelatedSym", ())} or {EVERY_SECURITY}
         book = book_of(body)
         find = self._picture.collateral if book is BookName.REPO else self._picture.listing
-        series = (each.security.series if each else GC for each in map(find, codes))
+        series = (series_of(code, find(code)) for code in codes)
         return _Subscription(
             book,
             None if EVERY_SECURITY in codes else frozenset(series),

@@ -10,7 +10,7 @@ from tbsp_terminal.market.securities import MAX_TABLE_DAYS, DayTable, Security, 
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import MAX_PRICE
 
-SERIES = re.compile(r"(?!(?:ALL|GC)$)[A-Z][A-Z0-9_-]{1,15}")
+SERIES = re.compile(r"(?!(?:ALL|GC|TRI)$)[A-Z][A-Z0-9_-]{1,15}")
 _MAX_FIGURE_CHARS = 16
 
 

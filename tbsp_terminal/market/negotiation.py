@@ -10,7 +10,7 @@ from tbsp_terminal.market.checks import check_listing, check_price, check_size
 from tbsp_terminal.market.commands import Negotiate
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.records import RepoTerms
+from tbsp_terminal.market.records import TRI_PARTY, RepoTerms
 from tbsp_terminal.market.rules import Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing
 
@@ -28,6 +28,12 @@ def check_roles(rules: Rules, roles: tuple[Role, Role], is_repo: bool, bsb: bool
             raise Rejection("Art. 10", f"{role.full_name} cannot be a party to that: {instead}")
 
 
+def check_basket(rules: Rules, roles: tuple[Role, Role], code: str) -> None:
+    for role in roles:
+        if code.upper() == TRI_PARTY and Right.TRI_PARTY not in rules.rights[role]:
+            raise Rejection("Art. 10", f"{role.full_name} cannot deal in tri-party repo: use GC")
+
+
 def check_negotiation(
     rules: Rules,
     now: datetime,
@@ -35,18 +41,21 @@ def check_negotiation(
     listing: Listing | None,
     order: Negotiate,
 ) -> tuple[Decimal, RepoTerms | None]:
-    """The price or rate as the venue keeps it, and a repo's dates. No listing means GC."""
+    """The price or rate as the venue keeps it, and a repo's dates. No listing means a basket."""
     if listing is not None:
         check_listing(rules, listing)
     if order.repo is not None:
         terms = repo.terms_of(rules, day_of(now), order.repo)
         repo.check_terms(rules, now, terms)
-        repo.check_subject(rules, listings, listing, terms)
+        repo.check_subject(rules, listings, order.security, listing, terms)
         currency = listing.security.currency if listing else repo.GC_CURRENCY
         repo.check_repo_size(rules, currency, order.size)
         return repo.check_rate(rules, order.price), terms
     if listing is None:
-        raise Rejection("Annex R", "GC is dealt only in repo: name a security, or give a term")
+        basket = order.security.upper()
+        raise Rejection(
+            "Annex R", f"{basket} is dealt only in repo: name a security, or give a term"
+        )
     sizes = rules.sizes[listing.security.currency]
     least = sizes.block if listing.security.liquid else None
     check_size(Sizes(sizes.step, least or sizes.minimum), order.size)

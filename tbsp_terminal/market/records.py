@@ -10,6 +10,8 @@ from tbsp_terminal.market.members import Role, ShortCodes
 from tbsp_terminal.market.securities import SecurityType
 
 GC = "GC"  # the general collateral basket, where a repo names its security
+TRI_PARTY = "TRI"  # the same bonds, dealt by value and allocated outside the System
+BASKETS = (GC, TRI_PARTY)
 
 
 class Side(StrEnum):
@@ -160,7 +162,7 @@ class Request(Struct, frozen=True):
     expires: datetime
     kind: RequestKind = RequestKind.ODD_LOT
     repo: RepoTerms | None = None
-    collateral_price: Decimal | None = None  # None for GC
+    collateral_price: Decimal | None = None  # None for a basket
     concludes: bool = False  # when it expires; otherwise it lapses
     plea: Plea | None = None
 
@@ -259,6 +261,11 @@ class Contract(Struct, frozen=True, gc=False):
         """Until a GC trade is allocated, its amounts are those at par."""
         return self.series == GC and self.repo is not None and not self.repo.allocation
 
+    @property
+    def is_tri_party(self) -> bool:
+        """Its `nominal` is its value, which is also its opening amount. It has no allocation."""
+        return self.series == TRI_PARTY
+
     def is_open_on(self, day: date) -> bool:
         return self.stands and self.repo is not None and self.repo.closing_date >= day
 
@@ -280,5 +287,5 @@ class Trade(Struct, frozen=True, gc=False):
     seller: Party
     novated: bool  # the clearing house stands between the parties (Annex I Art. 3.5)
     standings: tuple[Standing, Standing] | None = None  # the buyer's and the seller's
-    security_type: SecurityType | None = None  # None for GC
+    security_type: SecurityType | None = None  # None for a basket
     allocated_at: datetime | None = None

@@ -11,8 +11,8 @@ from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
 from tbsp_terminal.market.checks import check_listing, check_size
 from tbsp_terminal.market.commands import Period
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, Allocation, RepoTerms
-from tbsp_terminal.market.rules import Rules, Sizes
+from tbsp_terminal.market.records import BASKETS, GC, TRI_PARTY, Allocation, RepoTerms
+from tbsp_terminal.market.rules import Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, SecurityType, Status
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import price_text, rounded
@@ -23,6 +23,15 @@ GC_CURRENCY = "PLN"
 GC_ESTIMATE_PRICE = Decimal("100.00")
 MAX_RATE = Decimal(50)
 _ONE_NIGHT = {"ON": 0, "TN": 1, "SN": 2}  # business days to the opening leg
+
+
+def baskets(rules: Rules) -> tuple[str, ...]:
+    return BASKETS if rules.has(Right.TRI_PARTY) else (GC,)
+
+
+def series_of(code: str, listing: Listing | None) -> str:
+    """With no listing, the code is a basket's."""
+    return listing.security.series if listing else code.upper()
 
 
 def terms_of(rules: Rules, day: date, period: Period) -> RepoTerms:
@@ -115,11 +124,14 @@ def check_general_collateral(rules: Rules, listing: Listing, terms: RepoTerms) -
 
 
 def check_subject(
-    rules: Rules, listings: Iterable[Listing], listing: Listing | None, terms: RepoTerms
+    rules: Rules, listings: Iterable[Listing], code: str, listing: Listing | None, terms: RepoTerms
 ) -> None:
-    """With no listing, the subject is the GC basket."""
+    """With no listing, the code is a basket's."""
     if listing is not None:
         check_collateral(rules, listing, terms)
+    elif code.upper() == TRI_PARTY:  # which no record date hinders (Annex R Art. 4)
+        if terms.bsb:
+            raise Rejection("Annex R", "tri-party repo is always classic: leave out 'bsb'")
     elif not any(basket(rules, listings, terms)):
         raise Rejection("Annex R", f"nothing in the {GC} basket can serve that term: shorten it")
 

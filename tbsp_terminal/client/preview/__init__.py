@@ -8,7 +8,6 @@ from tbsp_terminal.market import checks, commands
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.records import (
-    GC,
     BookName,
     Proposal,
     ProposalStatus,
@@ -16,6 +15,7 @@ from tbsp_terminal.market.records import (
     RequestKind,
     Side,
 )
+from tbsp_terminal.market.repo import series_of
 from tbsp_terminal.market.rules import HOLDING, Right
 from tbsp_terminal.market.tariff import check_exchange_rate
 from tbsp_terminal.market.text import counted, quoted
@@ -134,7 +134,7 @@ def _count(picture: Picture, target: str | None, status: ProposalStatus) -> str:
         proposals = [own]
     else:
         try:
-            series = GC if target.upper() == GC else picture.listing(target).security.series
+            series = series_of(target, picture.collateral(target))
         except Rejection:
             raise Rejection(
                 "Art. 21.3",

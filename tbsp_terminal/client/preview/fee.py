@@ -104,11 +104,11 @@ _TRADING_REQUESTS = (
 def _contract(deal: _Deal, picture: Picture) -> Contract | None:
     """With only the terms that a fee goes by. General collateral is taken at par."""
     listing, terms, zero = picture.collateral(deal.security), deal.terms, Decimal(0)
-    series = listing.security.series if listing else GC
+    series = repo.series_of(deal.security, listing)
     amount, details = Decimal(deal.size), None
     if terms is not None:
         par = (Allocation(GC, "", deal.size, zero, zero, amount),)
-        details = Repo(zero, terms.closing, zero, terms.bsb, allocation=() if listing else par)
+        details = Repo(zero, terms.closing, zero, terms.bsb, allocation=par if series == GC else ())
     if terms is not None and listing is not None:
         if (price := deal.price or picture.repo_price(series)[0]) is None:
             return None

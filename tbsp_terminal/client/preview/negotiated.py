@@ -7,8 +7,9 @@ from tbsp_terminal.client.preview.words import Preview, check_may, settlement_te
 from tbsp_terminal.market.commands import Negotiate
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.negotiation import check_negotiation, check_roles, right_for
-from tbsp_terminal.market.records import GC, Request, RequestKind, Side
+from tbsp_terminal.market.negotiation import check_basket, check_negotiation, check_roles, right_for
+from tbsp_terminal.market.records import Request, RequestKind, Side
+from tbsp_terminal.market.repo import series_of
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import size_text
 
@@ -25,7 +26,8 @@ def negotiation(command: Negotiate, picture: Picture) -> Preview:
     price, terms = check_negotiation(
         rules, picture.now, picture.listings.values(), listing, command
     )
-    series, side, size = listing.security.series if listing else GC, command.side, command.size
+    check_basket(rules, roles, command.security)
+    series, side, size = series_of(command.security, listing), command.side, command.size
     wanted = Request("", series, side, size, price, picture.now, RequestKind.REGISTRATION, terms)
     if terms is not None:
         summary = legs_text(picture, series, side, size, price, terms)

@@ -8,7 +8,7 @@ from tbsp_terminal.market import repo
 from tbsp_terminal.market.allocation import check_allocation
 from tbsp_terminal.market.commands import Allocate, Change, Period, ProposeRepo, TakeRepo
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import GC, Proposal, RepoTerms, RequestKind, Side
+from tbsp_terminal.market.records import GC, TRI_PARTY, Proposal, RepoTerms, RequestKind, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import counted, quoted
 from tbsp_terminal.market.units import money_text, size_text
@@ -25,7 +25,10 @@ def legs_text(
 ) -> str:
     """Valued at `price`, or else at this hour's."""
     rules, currency, opening, about = picture.rules, repo.GC_CURRENCY, Decimal(size), "about "
-    if series != GC:
+    bonds = f"{size_text(size)} {'of GC bonds' if series == GC else series}"
+    if series == TRI_PARTY:
+        bonds, about = "bonds chosen by the tri-party agent", ""
+    elif series != GC:
         security = picture.listings[series].security
         if (price := price or picture.repo_price(series)[0]) is None:
             return f"{series} has no reference price yet, so the amounts are not known"
@@ -35,7 +38,6 @@ def legs_text(
     first, back, gives, takes = "deliver", "get them back", "receive", "pay"
     if side is Side.BUY:
         first, back, gives, takes = "get", "give them back", "pay", "receive"
-    bonds = f"{size_text(size)} {'of GC bonds' if series == GC else series}"
     return (
         f"On {short_date(terms.opening)} you {first} {bonds} and {gives} {about}"
         f"{money_text(opening)} {currency}. On {short_date(terms.closing)} you {back} and {takes}"
@@ -113,12 +115,12 @@ def allocation(command: Allocate, picture: Picture) -> Preview:
 
 
 def check_can_trade(picture: Picture, code: str, terms: RepoTerms, size: int | None = None) -> str:
-    """Gives the series, or GC."""
+    """Gives the series, or the basket's name."""
     rules, listing = picture.rules, picture.collateral(code)
     repo.check_terms(rules, picture.now, terms)
-    repo.check_subject(rules, picture.listings.values(), listing, terms)
+    repo.check_subject(rules, picture.listings.values(), code, listing, terms)
     if size is not None:
         repo.check_repo_size(
             rules, listing.security.currency if listing else repo.GC_CURRENCY, size
         )
-    return listing.security.series if listing else GC
+    return repo.series_of(code, listing)

@@ -52,6 +52,7 @@ class RepoApplications:
             )
         if proposal.trader.member == member.code:
             raise Rejection("Art. 22", f"{proposal.id} is your own Proposal: take another's")
+        self._book.check_may_deal_in(member, proposal.series)
         (resting,), terms = proposal.entries.values(), terms_of(proposal)
         codes, size = check_codes(member, command.codes), command.size
         if command.rate is not None and repo.check_rate(state.rules, command.rate) != resting.price:

@@ -8,12 +8,12 @@ from tbsp_terminal.engine.orders import Entry, WorkingOrder
 from tbsp_terminal.engine.repo.contracts import RepoContracts
 from tbsp_terminal.engine.state import State, Timer
 from tbsp_terminal.market import repo
-from tbsp_terminal.market.checks import check_codes
+from tbsp_terminal.market.checks import check_codes, check_right
 from tbsp_terminal.market.commands import Change, ProposeRepo
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, ProposalChanged
-from tbsp_terminal.market.members import Trader
-from tbsp_terminal.market.records import GC, BookName, ProposalStatus, RepoTerms, Side
+from tbsp_terminal.market.members import Member, Trader
+from tbsp_terminal.market.records import TRI_PARTY, BookName, ProposalStatus, RepoTerms, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.views import DEPTH_LEVELS, RepoOffer, RepoRates
 
@@ -39,7 +39,8 @@ class RepoBook:
         state, member = self._state, self._state.members[trader.member]
         state.check_may(member, self.right)
         listing, codes = state.collateral(command.security), check_codes(member, command.codes)
-        series = listing.security.series if listing else GC
+        series = repo.series_of(command.security, listing)
+        self.check_may_deal_in(member, series)
         terms = repo.terms_of(state.rules, state.day, command.period)
         self.check_can_trade(series, terms)
         repo.check_repo_size(state.rules, self.currency(series), command.size)
@@ -75,13 +76,19 @@ class RepoBook:
     def check_can_resume(self, order: WorkingOrder) -> None:
         self.check_can_trade(order.series, terms_of(order))
 
+    def check_may_deal_in(self, member: Member, series: str) -> None:
+        if series == TRI_PARTY:
+            check_right(self._state.rules, member, Right.TRI_PARTY)
+
     def check_can_trade(self, series: str, terms: RepoTerms) -> None:
         state = self._state
         repo.check_terms(state.rules, state.now, terms)
-        repo.check_subject(state.rules, state.listings.values(), state.collateral(series), terms)
+        listing = state.collateral(series)
+        repo.check_subject(state.rules, state.listings.values(), series, listing, terms)
 
     def currency(self, series: str) -> str:
-        return repo.GC_CURRENCY if series == GC else self._state.listings[series].security.currency
+        listing = self._state.collateral(series)
+        return listing.security.currency if listing else repo.GC_CURRENCY
 
     def enter(self, order: WorkingOrder) -> None:
         (entry,) = order.entries.values()

@@ -17,7 +17,17 @@ from tbsp_terminal.market.commands import Allocate
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import OPERATOR, Trader
-from tbsp_terminal.market.records import GC, Contract, Kind, Party, Repo, Request, Side, Trade
+from tbsp_terminal.market.records import (
+    BASKETS,
+    GC,
+    Contract,
+    Kind,
+    Party,
+    Repo,
+    Request,
+    Side,
+    Trade,
+)
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import RECENT_TRADES, RepoPrint
 
@@ -36,17 +46,18 @@ class RepoContracts:
 
     def collateral_price(self, series: str) -> Decimal | None:
         """It is fixed when the Application is sent. GC is valued when it is allocated."""
-        return None if series == GC else self._prices.price(self._state.listings[series].security)
+        listing = self._state.collateral(series)
+        return self._prices.price(listing.security) if listing else None
 
     def conclude(self, request: Request, applicant: Party, other: Party, negotiated: bool) -> None:
         state, terms, rate = self._state, request.repo, request.price
         assert terms is not None
         isin, currency, price = "", repo.GC_CURRENCY, repo.GC_ESTIMATE_PRICE
         accrued, amount, allocate_by = Decimal("0.00"), Decimal(f"{request.size}.00"), None
-        if request.collateral_price is None:
+        if request.series == GC:
             within = state.now + timedelta(seconds=state.rules.repo.allocation_s)
             allocate_by = min(within, moment(state.day, state.rules.repo.allocation_until))
-        else:
+        elif request.collateral_price is not None:  # tri-party's size is its amount
             security, price = state.listings[request.series].security, request.collateral_price
             leg = repo.opening_value(state.rules, security, price, request.size, terms)
             isin, currency, accrued, amount = leg.isin, security.currency, leg.accrued, leg.amount
@@ -69,7 +80,7 @@ class RepoContracts:
             repo=Repo(rate, terms.closing, closing, terms.bsb, negotiated, allocate_by),
         )
         buyer, seller = (applicant, other) if request.side is Side.BUY else (other, applicant)
-        is_bill = request.series != GC and state.listings[request.series].security.is_bill
+        is_bill = request.series not in BASKETS and state.listings[request.series].security.is_bill
         novated = state.rules.clearing.novates(is_bill, terms.bsb, negotiated)
         self._trades.record(contract, buyer, seller, novated)
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from tbsp_terminal.market.commands import Change, Negotiate, Period, ProposeRepo, TakeRepo
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.records import GC, Proposal, RepoTerms, Side
+from tbsp_terminal.market.records import TRI_PARTY, Proposal, RepoTerms, Side
 from tbsp_terminal.market.repo import GC_CURRENCY
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import price_text
@@ -85,9 +85,10 @@ def _offer_text(offer: RepoOffer) -> str:
 
 
 def _size(desk: Desk, series: str, size: int | None = None) -> SizeBox:
-    currency = GC_CURRENCY if series == GC else desk.picture.listings[series].security.currency
+    listing = desk.picture.collateral(series)
+    currency = listing.security.currency if listing else GC_CURRENCY
     step = desk.picture.rules.sizes[currency].step
-    return SizeBox("Size", size or step * _USUAL_STEPS, step)
+    return SizeBox("Value" if series == TRI_PARTY else "Size", size or step * _USUAL_STEPS, step)
 
 
 def _rate(rate: Decimal | None) -> PriceBox:

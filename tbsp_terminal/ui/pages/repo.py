@@ -14,7 +14,7 @@ from tbsp_terminal.market.checks import check_hours
 from tbsp_terminal.market.commands import Period
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import DayStarted, Delisted, ListingChanged
-from tbsp_terminal.market.records import GC, Proposal, RepoTerms, Side
+from tbsp_terminal.market.records import BASKETS, GC, TRI_PARTY, Proposal, RepoTerms, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import SecurityType
 from tbsp_terminal.market.units import price_text, rounded
@@ -72,7 +72,8 @@ class RepoPage(Page[str]):
         self._obstacles.clear()
         securities = [each.security for each in picture.listings.values()]
         securities.sort(key=lambda each: (each.currency != "PLN", each.is_bill, each.maturity))
-        return [GC, *(each.series for each in securities if each.type is not SecurityType.INDEXED)]
+        eligible = (each.series for each in securities if each.type is not SecurityType.INDEXED)
+        return [*repo.baskets(picture.rules), *eligible]
 
     def key(self, row: str) -> str:
         return row
@@ -221,8 +222,9 @@ class RepoPage(Page[str]):
         span = "other dates"
         if dates is not None:
             span = f"{self.term}, {short_date(dates.opening)} to {short_date(dates.closing)}"
-        price, _ = picture.repo_price(series) if series != GC else (None, "")
+        price, _ = picture.repo_price(series) if series not in BASKETS else (None, "")
         valued = f" · price {price_text(price)}" if price else ""
+        valued = " · tri-party, by value" if series == TRI_PARTY else valued
         lines = [heading(f"{series} {span}{valued}", width)]
         lines += wrapped(self._obstacle(series, self.term) or self._closed(), "warning", width, 3)
         buys, sells = (self._ranked(series, self.term, side) for side in Side)

@@ -90,7 +90,9 @@ def repo_facts(contract: Contract, repo: Repo) -> dict[str, str]:
         ", negotiated" if repo.negotiated else ""
     )
     price = f"{contract.price}, accrued {contract.accrued}" if contract.isin else "by allocation"
-    if contract.awaits_allocation and repo.allocate_by:
+    if contract.is_tri_party:
+        price = "tri-party, by value"
+    elif contract.awaits_allocation and repo.allocate_by:
         price = f"allocation due {clock_text(repo.allocate_by)}"
     return {
         "Rate": f"{price_text(repo.rate)}%, {kind}",

@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.records import GC, Contract, Ground, Kind, Side, Trade
+from tbsp_terminal.market.records import BASKETS, Contract, Ground, Kind, Side, Trade
 from tbsp_terminal.market.reports import Charge, Payer
 from tbsp_terminal.market.tariff import HOME_CURRENCY, ExchangeRate, Tariff, Tier
 from tbsp_terminal.market.units import MILLION, rounded
@@ -103,7 +103,7 @@ class Meter:
             return Charge(REPO, None, awaits=ALLOCATION)
         tariff, days = self._tariff, contract.terms.days
         band = next(each for each in tariff.repo if days <= (each.up_to_days or days))
-        points = band.general if contract.series == GC else band.special
+        points = band.general if contract.series in BASKETS else band.special
         if role is Role.INVESTOR:
             points = points * tariff.investor_repo_percent / 100
         per = tariff.repo_year_days * _BASIS_POINTS

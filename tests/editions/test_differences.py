@@ -167,6 +167,11 @@ def test_a_script_gives_what_each_rulebook_says(tmp_path, name):
     assert [result(edition(e), played(tmp_path, e, script)) for e in EDITIONS] == expected
 
 
+def test_tri_party_repo_pays_one_and_a_half_basis_points(tmp_path):
+    outcome = played(tmp_path, "2020", repo(WEEK.replace("DS1034", "TRI")))
+    assert fees(edition("2020"), outcome) == "287.67 287.67"  # on 100m for 7 days
+
+
 def test_a_script_can_declare_only_the_roles_of_its_edition(tmp_path):
     assert not played(tmp_path, "latest", "member CITY public").rejections
     with pytest.raises(InputError, match=r"'public' is not a role: use maker, taker, investor$"):

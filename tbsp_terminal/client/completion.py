@@ -5,7 +5,8 @@ from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import BASKETS, GC, BookName, Side
+from tbsp_terminal.market.members import Role
+from tbsp_terminal.market.records import BASKETS, GC, BookName, RequestKind, Side
 from tbsp_terminal.market.repo import USUAL_TERMS, baskets
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import price_text
@@ -45,6 +46,20 @@ def _choices(
                 if rest
                 else [*Side, *verbs]
             )
+        case ["strike"]:
+            return ["bid", "offer", "quote"]
+        case ["strike", "bid" | "offer", _, _, "@", _] | ["strike", "quote", _, _, _, "/", _, _]:
+            return ["limit"]
+        case ["strike", *rest]:
+            return _choices(rest, picture, selected)
+        case ["rfq", *rest]:
+            return _rfq(rest, picture, series)
+        case ["repo-quote"]:
+            return [*baskets(picture.rules), *series]
+        case ["repo-quote", _, _, _]:
+            return ["/"]
+        case ["repo-quote", _, _, _, "/", _, _]:
+            return [*USUAL_TERMS, "from"]
         case ["repo", "take"]:
             offers = picture.repo_rates(selected or GC).offers
             return [each.id for each in offers if each.id not in picture.proposals]
@@ -78,6 +93,24 @@ def _choices(
             return ["/"]
         case ["quote", code, _, _, "/"]:
             return _best_price(picture, code, Side.SELL, book)
+    return []
+
+
+def _rfq(words: list[str], picture: Picture, series: list[str]) -> list[str]:
+    match words:
+        case []:
+            return [*Side, *(["answer"] if picture.member.role is Role.MAKER else [])]
+        case ["answer"]:
+            waiting = (each.request for each in picture.waiting_for_me())
+            return [each.id for each in waiting if each.kind is RequestKind.RFQ]
+        case ["answer", *rest]:
+            return [] if "@" in rest else ["@"]
+        case [_]:
+            return series
+        case [_, _, _]:
+            return ["with"]
+        case [_, _, _, "with"]:
+            return picture.other_makers()
     return []
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from tbsp_terminal.client import supervising
+from tbsp_terminal.client import earlier_orders, supervising
 from tbsp_terminal.client.words import Words
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.calendar import read_date
@@ -20,11 +20,8 @@ from tbsp_terminal.market.text import MAX_TEXT_CHARS, quoted
 
 
 def _quote(words: Words) -> Command:
-    security, bid_size, bid = words.security(), words.size("the bid size"), words.price("the bid")
-    words.expect("/")
-    offer, offer_size = words.price("the offer"), words.size("the offer size")
-    show = words.shown()
-    return commands.Quote(security, bid_size, bid, offer, offer_size, show, words.skip("suspended"))
+    security, sides = words.security(), words.two_sides()
+    return commands.Quote(security, *sides, words.shown(), words.skip("suspended"))
 
 
 def _propose(side: Side, words: Words) -> Command:
@@ -257,6 +254,27 @@ _DEALING = tuple(VERBS)
 for _form in supervising.FORMS:
     _read = partial(_supervise, _form.parts[0])
     VERBS.setdefault(_form.parts[0], Verb(_form.pattern, _form.meaning, (Right.SUPERVISE,), _read))
+_SUGGESTED = tuple(VERBS)  # for a mistyped one, whatever the rules
+VERBS |= {
+    "strike": Verb(
+        "strike bid DS1034 20m @ 93.10 limit 93.15",
+        "bid, offer or quote, with a hidden limit for each side",
+        (Right.STRIKE,),
+        earlier_orders.striker,
+    ),
+    "rfq": Verb(
+        "rfq buy DS1034 30m with ALFA",
+        "request for quote; or: rfq answer ID [20m] @ 93.20",
+        (Right.REQUEST_QUOTE,),
+        earlier_orders.rfq,
+    ),
+    "repo-quote": Verb(
+        "repo-quote GC 50m 4.05 / 3.95 50m 1W",
+        "two-sided Repo Proposal: lend, then borrow",
+        (Right.QUOTE_REPO,),
+        earlier_orders.repo_quote,
+    ),
+}
 
 
 def parse(line: str) -> Command:
@@ -267,7 +285,7 @@ def parse(line: str) -> Command:
     if name not in VERBS:
         if name in ("help", "quit", "exit"):
             raise InputError(f"'{name}' is a key, not a command: the terminal's footer shows it")
-        near = get_close_matches(name, VERBS, n=1) or _DEALING
+        near = get_close_matches(name, _SUGGESTED, n=1) or _DEALING
         raise InputError(f"{quoted(name)} is not a command: try {', '.join(near)}")
     try:
         command = VERBS[name].read(words)
@@ -282,7 +300,7 @@ def parse(line: str) -> Command:
 
 def with_request(command: Command, request_named: Callable[[str], str | None]) -> Command:
     """Settle which request an answer is to. A refusal's first word is an id only if it is one."""
-    if isinstance(command, commands.Accept) and command.request is not None:
+    if isinstance(command, commands.Accept | commands.GiveQuote) and command.request is not None:
         return replace(command, request=request_named(command.request) or command.request)
     if isinstance(command, commands.Refuse) and command.request is None and command.reason:
         first, *reason = command.reason.split(maxsplit=1)

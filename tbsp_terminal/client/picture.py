@@ -53,6 +53,7 @@ class Picture:
         self.participants: dict[str, Participant] = {}
         self.listings: dict[str, Listing] = {}
         self.proposals: dict[str, Proposal] = {}  # own, live and suspended
+        self.hidden_limits: dict[str, events.LimitsHidden] = {}  # of those, by id
         self.requests: dict[str, OwnRequest] = {}  # oldest first
         # Own, today's, by id. This and `market_trades` are never emptied, only replaced.
         self.trades: dict[str, OwnTrade] = {}
@@ -92,6 +93,13 @@ class Picture:
         """The members that one might deal with."""
         present = {code for code, each in self.participants.items() if not each.is_excluded}
         return sorted(present - {self.member.code, OPERATOR.code})
+
+    def other_makers(self) -> list[str]:
+        """In the order of their admission."""
+        others = self.others()
+        return [
+            c for c, each in self.participants.items() if c in others and each.role is Role.MAKER
+        ]
 
     def collateral(self, code: str) -> Listing | None:
         """None for a basket."""
@@ -232,6 +240,10 @@ class Picture:
                 self.requests[request.id] = update
             case views.RequestGone(request_id):
                 self.requests.pop(request_id, None)
+            case events.LimitsHidden(proposal_id) if update.is_lifted:
+                self.hidden_limits.pop(proposal_id, None)
+            case events.LimitsHidden(proposal_id):
+                self.hidden_limits[proposal_id] = update
             case events.Notice():
                 self.notices.append(update)
             case events.ListingChanged(listing):
@@ -329,6 +341,7 @@ class Picture:
         for table in (self.proposals, self._proposals_in.setdefault(proposal.series, {})):
             if proposal.status.is_final:
                 table.pop(proposal.id, None)
+                self.hidden_limits.pop(proposal.id, None)
             else:
                 table[proposal.id] = proposal
 
@@ -343,5 +356,6 @@ class Picture:
             measures.clear()
         self.market_trades = {}
         self.regime = Regime()
+        self.hidden_limits.clear()
         self.excusals.clear()
         self.fixings.clear()

@@ -13,7 +13,7 @@ def spell(command: Command) -> str:
     """The line that `parse` reads as this command."""
     match command:
         case commands.Quote(security, bid_size, bid, offer, offer_size, show, suspended):
-            prices = f"{price_text(bid)} / {price_text(offer)}"
+            prices = _both(bid, offer)
             line = f"quote {security} {size_text(bid_size)} {prices} {size_text(offer_size)}"
             line += _shown(show) + (" suspended" if suspended else "")
         case commands.Propose(security, side, size, price, show):
@@ -44,6 +44,14 @@ def spell(command: Command) -> str:
             terms = f"{side} {security} {_terms(size, price)}{_period(period)}"
             terms = f"repo {terms}" if period else terms
             line = f"register {terms} with {counterparty}" if counterparty else f"ask {terms}"
+        case commands.QuoteRepo(security, bid_size, bid, offer, offer_size, period, anonymous):
+            sides = f"{size_text(bid_size)} {_both(bid, offer)} {size_text(offer_size)}"
+            line = f"repo-quote {security} {sides}{_period(period)}{' anonymous' * anonymous}"
+        case commands.RequestQuote(security, side, size, maker):
+            line = f"rfq {side} {security} {size_text(size)} with {maker}"
+        case commands.GiveQuote(request, price, part):
+            terms = f"@ {price_text(price)}" if part is None else _terms(part, price)
+            line = f"rfq answer {request} {terms}"
         case commands.Allocate(trade, collateral):
             line = f"allocate {trade}" + "".join(
                 f" {c.security} {size_text(c.size)}" for c in collateral
@@ -61,6 +69,10 @@ def spell(command: Command) -> str:
             pass
         case _:
             raise ValueError(f"{type(command).__name__} is not in the dealing language")
+    if isinstance(command, commands.StrikerProposal):
+        line = f"strike {line} limit {price_text(command.limit)}"
+    elif isinstance(command, commands.StrikerQuote):
+        line = f"strike {line} limit {_both(command.bid_limit, command.offer_limit)}"
     if getattr(command, "book", None) is BookName.INSTITUTIONAL:
         line = f"inst {line}"
     if isinstance(command, Order) and command.name:
@@ -80,6 +92,10 @@ def spell_proposal(proposal: Proposal) -> str:
 
 def _terms(size: int, price: Decimal) -> str:
     return f"{size_text(size)} @ {price_text(price)}"
+
+
+def _both(bid: Decimal, offer: Decimal) -> str:
+    return f"{price_text(bid)} / {price_text(offer)}"
 
 
 def _shown(show: int | None) -> str:

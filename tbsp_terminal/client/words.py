@@ -63,6 +63,11 @@ class Words:
         self.expect("@")
         return size, self.price()
 
+    def two_sides(self) -> tuple[int, Decimal, Decimal, int]:
+        bid_size, bid = self.size("the bid size"), self.price("the bid")
+        self.expect("/")
+        return bid_size, bid, self.price("the offer"), self.size("the offer size")
+
     def side(self) -> Side:
         word = self.take("'buy' or 'sell'")
         if word.lower() not in tuple(Side):

@@ -9,9 +9,10 @@ from tbsp_terminal.demo.agenda import Agenda
 from tbsp_terminal.demo.curve import Curve, half_width
 from tbsp_terminal.demo.members import DEALERS
 from tbsp_terminal.demo.repo_dealer import RepoDealer
-from tbsp_terminal.market.commands import Accept, Cancel, Negotiate, Refuse
+from tbsp_terminal.market.commands import Accept, Cancel, GiveQuote, Negotiate, Refuse, RequestQuote
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Request, RequestKind, Side
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import rounded
 
@@ -38,7 +39,9 @@ class Sales:
 
     def act(self, now: datetime) -> None:
         for request in self._answering.due(now):
-            if not self._is_fair(request, now):
+            if request.kind is RequestKind.RFQ:
+                self._client.send(GiveQuote(request.id, self._price_for(request, now)))
+            elif not self._is_fair(request, now):
                 self._client.send(Refuse(request.id, "too far from the market"))
             elif self._dice.random() < (0.5 if request.plea else _CONSENTS):
                 self._client.send(Accept(request.id))
@@ -61,8 +64,15 @@ class Sales:
         is_mistake = latest.contract.aggressor is latest.side and latest.contract.at > recently
         return refused or [latest.contract.id] * is_mistake
 
+    def _price_for(self, request: Request, now: datetime) -> Decimal:
+        """A little inside its usual quote."""
+        security = self._picture.listings[request.series].security
+        sign = 1 if (request.side is Side.BUY) != security.is_bill else -1
+        margin = half_width(security, now.year) * self._dice.randint(5, 9) / 10
+        return rounded(self._curve.fair_price(security, now) + sign * margin)
+
     def _is_fair(self, request: Request, now: datetime) -> bool:
-        if request.kind is not RequestKind.REGISTRATION:
+        if request.kind not in (RequestKind.REGISTRATION, RequestKind.QUOTED):
             return True  # it is at the dealer's own price
         sign = 1 if request.side is Side.BUY else -1
         if request.repo is not None:
@@ -75,7 +85,7 @@ class Sales:
         return gain > -half_width(security, now.year)
 
     def _call(self, now: datetime) -> None:
-        """It proposes a block at a fair price to a member that is not simulated."""
+        """It asks a member that is not simulated for a quote, or offers it a fair block."""
         picture, dice, dealers = self._picture, self._dice, {member.code for member in DEALERS}
         members = picture.participants.values()
         others = [m.code for m in members if m.role not in (Role.OPERATOR, Role.PUBLIC)]
@@ -85,6 +95,8 @@ class Sales:
             security = dice.choice(benchmarks)
             size = picture.rules.sizes[security.currency].block or 0
             price = rounded(self._curve.fair_price(security, now))
-            self._client.send(
-                Negotiate(security.series, dice.choice(list(Side)), size, price, dice.choice(users))
-            )
+            side, user = dice.choice(list(Side)), dice.choice(users)
+            if picture.may(Right.REQUEST_QUOTE) and user in picture.other_makers():
+                self._client.send(RequestQuote(security.series, side, size, user))
+            elif picture.may(Right.NEGOTIATE):
+                self._client.send(Negotiate(security.series, side, size, price, user))

@@ -24,14 +24,17 @@ from tbsp_terminal.engine.price_test import PriceTests
 from tbsp_terminal.engine.proposal_book import ProposalBook
 from tbsp_terminal.engine.proposals import Proposals
 from tbsp_terminal.engine.publication import Publication
+from tbsp_terminal.engine.quote_requests import QuoteRequests
 from tbsp_terminal.engine.register import Register
 from tbsp_terminal.engine.repo.applications import RepoApplications
 from tbsp_terminal.engine.repo.book import RepoBook
 from tbsp_terminal.engine.repo.contracts import RepoContracts
 from tbsp_terminal.engine.repo.prices import RepoPrices
+from tbsp_terminal.engine.repo.quotes import RepoQuotes
 from tbsp_terminal.engine.requests import Requests
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.statistics import Tapes
+from tbsp_terminal.engine.strikers import Strikers
 from tbsp_terminal.engine.surveillance import Surveillance
 from tbsp_terminal.engine.timetable import Timetable
 from tbsp_terminal.engine.trades import Trades
@@ -84,6 +87,8 @@ class Engine:
         self._surveillance = Surveillance(state, cash)
         self.prices = Publication(state, cash, institutional, self._tapes, repo_book, contracts)
         self._timetable = Timetable(state, register.start_day, self._start_phase)
+        self._strikers = strikers = Strikers(state, holdings, cash, proposals[cash.name], breakers)
+        quote_requests = QuoteRequests(state, requests, trades)
 
         self._handlers: dict[type[Command], Handler] = {
             commands.Quote: lambda by, order: proposals[_lit(order.book)].quote(by, order),
@@ -104,6 +109,11 @@ class Engine:
             commands.Negotiate: Negotiations(
                 state, requests, trades, cash, repo_book, contracts
             ).negotiate,
+            commands.QuoteRepo: RepoQuotes(state, holdings, repo_book).quote,
+            commands.StrikerProposal: strikers.enter,
+            commands.StrikerQuote: strikers.enter,
+            commands.RequestQuote: quote_requests.request,
+            commands.GiveQuote: quote_requests.quote,
             commands.Excuse: self.duties.excuse,
             commands.SetRate: lambda by, command: set_rate(state, by, command),
             commands.Exclude: institutional.exclude,
@@ -131,6 +141,8 @@ class Engine:
             commands.IssueStatement: self._annex_n.issue_statement,
             commands.Reinstate: self._annex_n.reinstate,
         }
+        for kind in (commands.Quote, commands.Change):
+            self._handlers[kind] = strikers.lifting_limits(self._handlers[kind])
         for event in history:
             self._restore(event)
 
@@ -177,6 +189,7 @@ class Engine:
             *map(events.ListingChanged, state.listings.values()),
             *self._repo_prices.snapshot(),
             *(order.changed() for order in self._holdings.everyones()),
+            *self._strikers.snapshot(),
             *map(events.Traded, (*trades.open_repos.values(), *trades.today)),
             *self._requests.waiting.values(),
             *map(events.DutyChanged, self.duties.today.values()),
@@ -240,6 +253,8 @@ class Engine:
                 self._cancellations.restore(event)
             case events.Shifted() | events.Suspected():
                 self._surveillance.restore(event)
+            case events.LimitsHidden():
+                self._strikers.restore(event)
             case events.Numbered(last_order):
                 state.last_order = last_order
 

@@ -58,9 +58,9 @@ class Holdings:
             (order for order in own.values() if order.name and order.name.casefold() == name), None
         )
 
-    def check_has_room(self, trader: Trader) -> None:
+    def check_has_room(self, trader: Trader, wanted: int = 1) -> None:
         most = self._state.rules.settings.max_proposals
-        if len(self.of[trader.member]) >= most:
+        if len(self.of[trader.member]) + wanted > most:
             raise Rejection("Art. 21d", f"a member may hold {most} Proposals: withdraw one first")
 
     def check_name_is_free(self, trader: Trader, name: str, order: WorkingOrder | None) -> None:

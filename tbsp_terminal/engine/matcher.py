@@ -79,7 +79,7 @@ class Matcher:
     def arrive(self, book: Book, entry: Entry, reached: int) -> None:
         """One side of a live Proposal, whose price reaches that many opposite entries."""
         may_meet = reached or book.is_watched
-        if may_meet and self._matches_proposals(book.series) and self.sweep(book, entry):
+        if may_meet and self.matches_proposals(book.series) and self.sweep(book, entry):
             self._cut_short(book, entry.order)
         elif entry.left:
             self._enqueue(book, entry)
@@ -120,7 +120,7 @@ class Matcher:
     def uncross(self, series: str) -> None:
         """Put Proposals that waited for the open through the book, as if they arrived now."""
         book = self.books[series]
-        if not self._matches_proposals(series) or not self._is_crossed(book):
+        if not self.matches_proposals(series) or not self._is_crossed(book):
             return
         waiting = sorted((*book.bids.entries, *book.offers.entries), key=lambda each: each.rank)
         for entry in waiting:
@@ -156,7 +156,7 @@ class Matcher:
     def _is_crossed(self, book: Book) -> bool:
         return book.is_crossed()
 
-    def _matches_proposals(self, series: str) -> bool:
+    def matches_proposals(self, series: str) -> bool:
         state = self._state
         return state.phase is Phase.OPEN and state.listings[series].status is Status.TRADING
 

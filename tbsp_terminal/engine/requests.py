@@ -60,11 +60,13 @@ class Requests:
 
     def lapse(self, opened: RequestOpened, reason: str) -> None:
         self.close(opened)
-        request = opened.request
-        self._state.events.append(Lapsed(opened.applicant, request.series, request.side, reason))
+        request, events = opened.request, self._state.events
+        events.append(Lapsed(opened.applicant, request.series, request.side, reason))
+        if request.kind is RequestKind.QUOTED and opened.proposer:  # and what it answered
+            events.append(Lapsed(opened.proposer, request.series, request.side.opposite, reason))
 
     def accept(self, trader: Trader, command: Accept) -> Accepted:
-        opened = self._put_to(trader, command.request)
+        opened = self.put_to(trader, command.request)
         self.procedures[opened.request.kind].accept(trader, command, opened)
         return Accepted(command.id, opened.request.id)
 
@@ -74,7 +76,7 @@ class Requests:
         pleas = (e.request.plea for e in self.waiting.values() if e.maker == trader.member)
         if named is None and any(plea and plea.number == first for plea in pleas):
             named, reason = first, rest  # the trade's number names the request to cancel it
-        opened = self._put_to(trader, named)
+        opened = self.put_to(trader, named)
         self.procedures[opened.request.kind].refuse(opened, reason)
         return Accepted(command.id, opened.request.id)
 
@@ -89,7 +91,7 @@ class Requests:
                 due, Timer.REQUEST, request.id.rjust(20)
             )  # so in order of arrival
 
-    def _put_to(self, trader: Trader, request_id: str | None) -> RequestOpened:
+    def put_to(self, trader: Trader, request_id: str | None) -> RequestOpened:
         for opened in self.waiting.values():
             named = request_id is None or request_id.upper() in (
                 opened.request.id,

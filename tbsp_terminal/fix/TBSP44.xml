@@ -86,6 +86,7 @@
    <field name="Book" required="N"/>
    <field name="RepoTerm" required="N"/>
    <field name="Anonymous" required="N"/>
+   <field name="HiddenLimit" required="N"/>
   </message>
   <message name="OrderCancelRequest" msgtype="F" msgcat="app">
    <field name="OrigClOrdID" required="Y"/>
@@ -203,6 +204,11 @@
    <field name="Suspended" required="N"/>
    <field name="OrderName" required="N"/>
    <field name="Book" required="N"/>
+   <component name="Repo" required="N"/>
+   <field name="RepoTerm" required="N"/>
+   <field name="Anonymous" required="N"/>
+   <field name="BidLimit" required="N"/>
+   <field name="OfferLimit" required="N"/>
   </message>
   <message name="MassQuote" msgtype="i" msgcat="app">
    <field name="QuoteID" required="Y"/>
@@ -803,6 +809,7 @@
   <field number="693" name="QuoteRespID" type="STRING"/>
   <field number="694" name="QuoteRespType" type="INT">
    <value enum="1" description="ACCEPT"/>
+   <value enum="2" description="COUNTER"/>
    <value enum="6" description="REFUSE"/>
   </field>
   <field number="711" name="NoUnderlyings" type="NUMINGROUP"/>
@@ -892,5 +899,8 @@
   <field number="20044" name="OpeningDate" type="LOCALMKTDATE"/>
   <field number="20045" name="ClosingDate" type="LOCALMKTDATE"/>
   <field number="20046" name="BuySellBack" type="BOOLEAN"/>
+  <field number="20047" name="HiddenLimit" type="PRICE"/>
+  <field number="20048" name="BidLimit" type="PRICE"/>
+  <field number="20049" name="OfferLimit" type="PRICE"/>
  </fields>
 </fix>

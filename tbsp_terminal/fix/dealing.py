@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tbsp_terminal.fix import mid_price, negotiation, orders, repo
+from tbsp_terminal.fix import earlier, mid_price, negotiation, orders, repo
 from tbsp_terminal.fix.fields import LIMIT, PEGGED, Fields, forbid, incorrect
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.commands import (
@@ -16,6 +16,8 @@ from tbsp_terminal.market.commands import (
 
 
 def message_of(command: Command) -> Message:
+    if isinstance(command, earlier.EarlierOrder):
+        return earlier.message_of(command)
     match command:
         case MidOrder():
             return mid_price.order_message(command)
@@ -42,10 +44,19 @@ def _new_order(body: Fields) -> Command:
     return orders.new_order(body)
 
 
+def _response(body: Fields) -> list[Command]:
+    is_quote = body["QuoteRespType"] == earlier.COUNTER
+    return [earlier.given_quote_of(body)] if is_quote else orders.response_of(body)
+
+
 READERS: dict[str, Callable[[Fields], list[Command]]] = {
     **orders.READERS,
-    "NewOrderSingle": lambda body: [_new_order(body)],
-    "QuoteRequest": lambda body: [negotiation.asking_of(body)],
+    "NewOrderSingle": lambda body: [earlier.with_hidden_limit(_new_order(body), body)],
+    "Quote": lambda body: [earlier.quote_of(body)],
+    "QuoteRequest": lambda body: [
+        earlier.quote_request_if_any(body) or negotiation.asking_of(body)
+    ],
+    "QuoteResponse": _response,
     "TradeCaptureReport": lambda body: [negotiation.registration_of(body)],
     "CollateralAssignment": lambda body: [repo.allocation_of(body)],
 }

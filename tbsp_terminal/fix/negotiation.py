@@ -1,6 +1,7 @@
 """Negotiated trades, and the requests that wait for a member's answer, both ways."""
 
 from datetime import timedelta
+from decimal import Decimal
 
 from tbsp_terminal.fix.fields import (
     COUNTERPARTY,
@@ -78,7 +79,7 @@ def request_message(own: OwnRequest) -> Message:
     request = own.request
     terms = {
         "OrderQty": request.size,
-        "Price": request.price,
+        "Price": None if request.kind is RequestKind.RFQ else request.price,
         "ExpireTime": request.expires,
         "ExpireMicros": request.expires.microsecond % 1000 or None,
         "CollateralPx": request.collateral_price,
@@ -95,7 +96,7 @@ def request_of(body: Fields) -> OwnRequest:
     (terms,) = body["NoRelatedSym"]
     request = Request(
         body["QuoteReqID"],
-        *order_terms(terms),
+        *order_terms({"Price": Decimal(0), **terms}),
         expires=terms["ExpireTime"] + timedelta(microseconds=terms.get("ExpireMicros", 0)),
         kind=RequestKind(body["RequestKind"]),
         repo=terms_if_any(terms),

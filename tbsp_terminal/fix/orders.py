@@ -134,7 +134,7 @@ def _cited(body: Fields) -> str:
     return str(body["OrigClOrdID"] if order_id == NO_ORDER else order_id)
 
 
-def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
+def quote_of(command_id: str, entry: Fields, body: Fields) -> Quote:
     return Quote(
         security_of(entry),
         size_of(entry, "BidSize"),
@@ -150,7 +150,7 @@ def _quote(command_id: str, entry: Fields, body: Fields) -> Quote:
 
 def _mass_quote(body: Fields) -> list[Command]:
     quotes: list[Command] = [
-        _quote(f"{body['QuoteID']}/{each['QuoteSetID']}/{entry['QuoteEntryID']}", entry, body)
+        quote_of(f"{body['QuoteID']}/{each['QuoteSetID']}/{entry['QuoteEntryID']}", entry, body)
         for each in body["NoQuoteSets"]
         for entry in each["NoQuoteEntries"]
     ]
@@ -171,7 +171,7 @@ def _quote_cancel(body: Fields) -> list[Command]:
     ]
 
 
-def _quote_response(body: Fields) -> list[Command]:
+def response_of(body: Fields) -> list[Command]:
     if body["QuoteRespType"] == _ACCEPT:
         return [Accept(body.get("QuoteID"), **order_keywords(body["QuoteRespID"], body))]
     return [Refuse(body.get("QuoteID"), body.get("Text", ""), id=body["QuoteRespID"])]
@@ -180,9 +180,7 @@ def _quote_response(body: Fields) -> list[Command]:
 READERS: dict[str, Callable[[Fields], list[Command]]] = {
     "OrderCancelReplaceRequest": _replace,
     "OrderCancelRequest": lambda body: [Withdraw(_cited(body), id=body["ClOrdID"])],
-    "Quote": lambda body: [_quote(body["QuoteID"], body, body)],
     "MassQuote": _mass_quote,
     "QuoteCancel": _quote_cancel,
     "ProposalResume": lambda body: [Resume(body.get("Symbol"), id=body["QuoteID"])],
-    "QuoteResponse": _quote_response,
 }

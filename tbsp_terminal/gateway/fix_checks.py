@@ -12,15 +12,18 @@ from tbsp_terminal.market.commands import (
     Apply,
     Change,
     Command,
+    GiveQuote,
     MidOrder,
     Negotiate,
     Propose,
     ProposeRepo,
     Quote,
+    QuoteRepo,
+    RequestQuote,
     TakeRepo,
 )
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import BookName, Proposal
+from tbsp_terminal.market.records import BookName, Proposal, RequestKind
 from tbsp_terminal.market.repo import GC_CURRENCY, baskets
 
 _LEFT_OUT = "left out"
@@ -28,7 +31,7 @@ _LEFT_OUT = "left out"
 
 def contradiction(body: Fields, command: Command, picture: Picture, states: OrderStates) -> str:
     """Why the message cannot mean that command, if it cannot."""
-    if isinstance(command, Negotiate):
+    if isinstance(command, Negotiate | RequestQuote):
         body = body | (body.get("NoSides") or body["NoRelatedSym"])[0]
     known = _known(body, command, picture, states)
     for name, value in known.items():
@@ -48,6 +51,10 @@ def _known(body: Fields, command: Command, picture: Picture, states: OrderStates
         case Apply(code) | Propose(code) | Quote(code) | MidOrder(code) | ProposeRepo(code):
             if "SecurityID" in body or "Currency" in body:
                 return _security(picture, code)
+        case QuoteRepo(code) | RequestQuote(code):
+            return _security(picture, code)
+        case GiveQuote(asked) if rfq := picture.requests.get(asked.upper()):
+            return _security(picture, rfq.request.series)
         case Negotiate(code, repo=period):
             settles = (period.opening or _LEFT_OUT) if period else picture.settlement_date
             return {**_security(picture, code), "SettlDate": settles}
@@ -64,6 +71,8 @@ def _known(body: Fields, command: Command, picture: Picture, states: OrderStates
         case Accept(request_id):
             for request in (each.request for each in picture.waiting_for_me()):
                 if request_id is None or request_id.upper() == request.id:
+                    if request.kind is RequestKind.RFQ:
+                        break  # the venue says that it wants a price
                     terms = {"Price": request.price, "OrderQty": request.size}
                     return _security(picture, request.series) | terms
     return {}

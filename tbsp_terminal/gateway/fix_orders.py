@@ -96,8 +96,8 @@ class OrderEntry:
             self._venue.submit(self._login.trader, command)
         return len(sent.answers) == len(commands)
 
-    def command_of(self, answer: Answer) -> Command | None:
-        waiting = self._waiting.get(answer.command_id)
+    def unanswered(self, command_id: str) -> Command | None:
+        waiting = self._waiting.get(command_id)
         return waiting[0][0].commands[waiting[0][1]] if waiting else None
 
     def continues(self, answer: Answer) -> bool:

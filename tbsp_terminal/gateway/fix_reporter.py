@@ -13,7 +13,7 @@ from tbsp_terminal.fix import negotiation, reference, reports, trades
 from tbsp_terminal.fix.session import Session, Store
 from tbsp_terminal.gateway.fix_orders import OrderEntry
 from tbsp_terminal.gateway.fix_states import OrderStates
-from tbsp_terminal.market.commands import Accept, Negotiate, Refuse, Withdraw
+from tbsp_terminal.market.commands import Accept, GiveQuote, Negotiate, QuoteRepo, Refuse, Withdraw
 from tbsp_terminal.market.events import Accepted, Answer, DayStarted, Lapsed, Notice
 from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.records import Party, Proposal, ProposalStatus
@@ -100,7 +100,7 @@ class Reporter:
                 self._acknowledge(request.id, lambda _: True)
             case RequestGone(request_id):
                 own = self._picture.requests.get(request_id)
-                answering = Accept, Refuse, Negotiate
+                answering = Accept, Refuse, Negotiate, GiveQuote
                 is_order = own and own.incoming and own.request.plea is None
                 if is_order and not self._acknowledge_as(request_id, *answering):
                     send(negotiation.request_gone_message(view), keep=False)
@@ -138,10 +138,16 @@ class Reporter:
             self._acknowledge(order_id, lambda answer: answer.command_id == order.command_id)
 
     def _acknowledge_as(self, order_id: str, *kinds: type) -> bool:
-        return self._acknowledge(order_id, lambda a: isinstance(self._orders.command_of(a), kinds))
+        return self._acknowledge(
+            order_id, lambda a: isinstance(self._orders.unanswered(a.command_id), kinds)
+        )
 
     def _proposal(self, proposal: Proposal) -> None:
         """Only what the acknowledgements and fills have not already said."""
+        sent = self._orders.unanswered(proposal.command_id)
+        if isinstance(sent, QuoteRepo) and proposal.trader == self._me:  # one answer, but two ids
+            self._session.send(reports.proposal_message(proposal))
+            return
         self._acknowledge_terms(proposal, proposal.id)
         withdrawn = proposal.status is ProposalStatus.WITHDRAWN
         if withdrawn and self._acknowledge_as(proposal.id, Withdraw):

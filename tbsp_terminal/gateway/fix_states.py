@@ -4,11 +4,13 @@ from collections import OrderedDict
 from collections.abc import Iterable
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.fix import reports, trades
 from tbsp_terminal.fix.fields import Fields
 from tbsp_terminal.market.events import DayStarted, Lapsed
-from tbsp_terminal.market.records import Proposal, ProposalStatus
+from tbsp_terminal.market.records import Proposal, ProposalStatus, RequestKind
 from tbsp_terminal.market.views import OwnTrade, View
 
 MAX_REMEMBERED = 10_000  # of ids, and of endings. Fills are never forgotten
@@ -85,7 +87,10 @@ class OrderStates:
             case Lapsed() as lapse:
                 return reports.lapsed_state(lapse)
         if own := picture.requests.get(order_id):
-            return reports.request_state(own.request)
+            request = own.request
+            if own.incoming and request.kind is RequestKind.QUOTED:  # the answer to its own order
+                request = replace(request, side=request.side.opposite)
+            return reports.request_state(request)
         fill = self._last_fills.get(order_id)
         state = trades.state_after(fill) if fill else {"OrderID": order_id}
         if fill is None or fill.party.left:

@@ -48,6 +48,19 @@ class Propose(Order, frozen=True):
     book: BookName = BookName.CASH
 
 
+class StrikerQuote(Quote, frozen=True, kw_only=True):
+    """A double-side Striker Price Proposal: a side also takes Proposals up to its hidden limit."""
+
+    bid_limit: Decimal
+    offer_limit: Decimal
+
+
+class StrikerProposal(Propose, frozen=True, kw_only=True):
+    """A one-side Striker Price Proposal."""
+
+    limit: Decimal
+
+
 class Apply(Order, frozen=True):
     """An Application, with its exclusion price."""
 
@@ -88,6 +101,18 @@ class ProposeRepo(Order, frozen=True):
     anonymous: bool = False
 
 
+class QuoteRepo(Order, frozen=True):
+    """A two-sided Repo Proposal. It buys, and so lends cash, at the bid."""
+
+    security: str
+    bid_size: int
+    bid: Decimal
+    offer: Decimal
+    offer_size: int
+    period: Period
+    anonymous: bool = False
+
+
 class TakeRepo(Order, frozen=True):
     proposal: str
     size: int | None = None  # None for all of it
@@ -116,6 +141,21 @@ class Negotiate(Order, frozen=True):
     price: Decimal  # in repo, the rate
     counterparty: str | None = None
     repo: Period | None = None
+
+
+class RequestQuote(Order, frozen=True):
+    security: str
+    side: Side
+    size: int
+    maker: str
+
+
+class GiveQuote(Order, frozen=True):
+    """A maker's answer to a request for quote, which the requester can then accept."""
+
+    request: str
+    price: Decimal
+    size: int | None = None  # None for all of it
 
 
 class Change(Order, frozen=True):
@@ -336,6 +376,11 @@ DealingCommand = (
     | TakeRepo
     | Allocate
     | Negotiate
+    | QuoteRepo
+    | StrikerProposal
+    | StrikerQuote
+    | RequestQuote
+    | GiveQuote
 )
 # What is not dealing. It reaches a gateway over HTTP, and everything else over FIX.
 OfficeCommand = (

@@ -55,6 +55,23 @@ class ProposalChanged(_Event, frozen=True, omit_defaults=True):
     offer_turnover: Decimal | None = None
 
 
+class LimitsHidden(_Event, frozen=True):
+    """The limits of a Striker Price Proposal. With neither, it is an ordinary one again."""
+
+    proposal_id: str
+    member: str
+    series: str
+    bid: Decimal | None = None
+    offer: Decimal | None = None
+
+    def limit(self, side: Side) -> Decimal | None:
+        return self.bid if side is Side.BUY else self.offer
+
+    @property
+    def is_lifted(self) -> bool:
+        return self.bid is None and self.offer is None
+
+
 class Traded(_Event, frozen=True):
     trade: Trade
 
@@ -96,7 +113,7 @@ class RequestOpened(_Event, frozen=True):
     applicant: Party
     maker: str  # whoever is to answer it
     proposal_id: str
-    proposer: Party | None = None  # of a Repo Proposal, which may be withdrawn meanwhile
+    proposer: Party | None = None  # of a Repo Proposal, which may go; or who asked for a quote
     names_maker: bool = False  # to the applicant
     opinions: dict[str, Decimal] = {}  # for a price test, by member of the committee
 
@@ -199,6 +216,7 @@ Event = (
     | ListingChanged
     | Delisted
     | ProposalChanged
+    | LimitsHidden
     | Traded
     | TradeAmended
     | PriceNoted

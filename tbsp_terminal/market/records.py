@@ -113,6 +113,8 @@ class RequestKind(StrEnum):
     REPO = "repo"
     REGISTRATION = "registration"
     BEST_QUOTE = "best quote"
+    RFQ = "rfq"  # a request for quote, which has no price
+    QUOTED = "quoted"  # its answer, whose applicant is the maker
     CANCELLATION = "cancellation"
     ONE_SIDED = "one-sided"  # cancellation, which the operator decides
 
@@ -158,7 +160,7 @@ class Request(Struct, frozen=True):
     series: str
     side: Side  # the applicant's
     size: int
-    price: Decimal  # in repo, the rate
+    price: Decimal  # in repo, the rate. Zero in a request for quote
     expires: datetime
     kind: RequestKind = RequestKind.ODD_LOT
     repo: RepoTerms | None = None

@@ -9,9 +9,9 @@ from dateutil.relativedelta import relativedelta
 
 from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
 from tbsp_terminal.market.checks import check_listing, check_size
-from tbsp_terminal.market.commands import Period
+from tbsp_terminal.market.commands import Period, ProposeRepo, QuoteRepo
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import BASKETS, GC, TRI_PARTY, Allocation, RepoTerms
+from tbsp_terminal.market.records import BASKETS, GC, TRI_PARTY, Allocation, RepoTerms, Side
 from tbsp_terminal.market.rules import Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, SecurityType, Status
 from tbsp_terminal.market.text import quoted
@@ -149,6 +149,22 @@ def check_rate(rules: Rules, rate: Decimal) -> Decimal:
     if rate % step:
         raise Rejection("Art. 21e", f"{rate} is finer than the rate step: use steps of {step}")
     return Decimal(price_text(rate + 0))
+
+
+def sides_of(rules: Rules, order: QuoteRepo) -> tuple[ProposeRepo, ProposeRepo]:
+    """The two Proposals that a two-sided one stands as: the buyer's, then the seller's."""
+    bid, offer = check_rate(rules, order.bid), check_rate(rules, order.offer)
+    if bid <= offer:
+        raise Rejection(
+            "Annex R", f"it would lend at {bid} and borrow at {offer}: give the higher rate first"
+        )
+
+    def one(side: Side, size: int, rate: Decimal) -> ProposeRepo:
+        terms = order.security, side, size, rate, order.period, order.anonymous
+        name = order.name and f"{order.name}.{side}"
+        return ProposeRepo(*terms, id=order.id, codes=order.codes, name=name)
+
+    return one(Side.BUY, order.bid_size, bid), one(Side.SELL, order.offer_size, offer)
 
 
 def opening_value(

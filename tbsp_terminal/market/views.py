@@ -13,6 +13,7 @@ from tbsp_terminal.market.events import (
     DayStarted,
     Delisted,
     Lapsed,
+    LimitsHidden,
     ListingChanged,
     Notice,
     PhaseChanged,
@@ -197,6 +198,7 @@ View = (
     | RepoPriced
     | RateSet
     | Proposal
+    | LimitsHidden
     | OwnTrade
     | Lapsed
     | OwnRequest

@@ -30,6 +30,7 @@ _PHASES = {
     Phase.OPEN: "The market is open",
     Phase.CLOSED: "The market has closed, and its books are emptied",
 }
+_REQUEST_NAMES = {RequestKind.RFQ: "request for quote", RequestKind.QUOTED: "quote"}
 
 
 class Message(Struct, frozen=True, eq=False):
@@ -111,6 +112,8 @@ def _accepted(command: Command, answer: Accepted) -> str:
             | commands.MidOrder(now=False)
         ):
             return f"Entered as {answer.order_id}: {spell(command)}"
+        case commands.QuoteRepo():
+            return f"Entered as {proposals}: {spell(command)}"
         case commands.Exclude(members):
             return f"Your exclusion list is now: {', '.join(members) or 'empty'}"
         case commands.Withdraw():
@@ -134,20 +137,22 @@ def _request(own: OwnRequest, requests_key: str) -> Telling:
         if own.incoming:
             return "request", f"{asks} · press {requests_key} to answer", "warning"
         return "request", asks, "text"
-    terms = f"{size_text(request.size)} {request.series} @ {price_text(request.price)}"
+    terms = f"{size_text(request.size)} {request.series}"
+    terms += "" if request.kind is RequestKind.RFQ else f" @ {price_text(request.price)}"
     terms += f"%, {terms_text(request.repo)}" if request.repo else ""
     if own.incoming:
         who = f"{own.counterparty} asks you" if own.counterparty else "You are asked"
+        if request.kind is RequestKind.RFQ:
+            who += " for a price"
+        elif request.kind is RequestKind.QUOTED:
+            who = f"{own.counterparty} quotes you a price"
         text = f"{who} to {request.side.opposite} {terms}: press {requests_key} to answer"
         return "request", text, "warning"
     other = own.counterparty or (
         "the proposer" if request.kind is RequestKind.REPO else "the maker"
     )
-    return (
-        "request",
-        f"Your {request.kind} request waits for {other}: {request.side} {terms}",
-        "text",
-    )
+    what = _REQUEST_NAMES.get(request.kind, f"{request.kind} request")
+    return "request", f"Your {what} waits for {other}: {request.side} {terms}", "text"
 
 
 def _repo(trade: OwnTrade, requests_key: str) -> Telling | None:

@@ -32,6 +32,8 @@ def views_of(event: Event) -> Iterator[tuple[Reader, View]]:
             for member in (trade.buyer.member, trade.seller.member):
                 yield member, own_trade(trade, member)
             yield OPERATOR.code, trade
+        case events.LimitsHidden(member=owner):
+            yield owner, event
         case events.Lapsed(applicant):
             yield applicant.member, event
         case events.RequestOpened(request, applicant, maker) if request.plea:

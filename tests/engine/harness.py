@@ -69,7 +69,7 @@ class Market:
         self.history = []
         self.last = []  # the events of the latest step
         self.command = None  # the latest
-        for code in MEMBERS:
+        for code in (each for each in MEMBERS if self.rules.rights.get(ROLES[each])):
             self.admit(code)
         for security in SECURITIES:
             self.list(security)

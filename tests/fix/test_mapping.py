@@ -57,8 +57,8 @@ def some(strategy):
     return st.lists(strategy, max_size=3).map(tuple)
 
 
-def _order(kind, *arguments):
-    return st.builds(kind, *arguments, id=words, codes=maybe(codes), name=texts)
+def _order(kind, *arguments, **more):
+    return st.builds(kind, *arguments, id=words, codes=maybe(codes), name=texts, **more)
 
 
 COMMANDS = {
@@ -79,6 +79,24 @@ COMMANDS = {
     commands.Allocate: st.builds(
         commands.Allocate, words, some(st.builds(commands.Collateral, words, sizes)), id=words
     ),
+    commands.QuoteRepo: _order(
+        commands.QuoteRepo, words, sizes, prices, prices, sizes, periods, flags
+    ),
+    commands.StrikerProposal: _order(
+        commands.StrikerProposal, words, sides, sizes, prices, maybe(sizes), limit=prices
+    ),
+    commands.StrikerQuote: _order(
+        commands.StrikerQuote,
+        words,
+        sizes,
+        prices,
+        prices,
+        sizes,
+        bid_limit=prices,
+        offer_limit=prices,
+    ),
+    commands.RequestQuote: _order(commands.RequestQuote, words, sides, sizes, words),
+    commands.GiveQuote: _order(commands.GiveQuote, words, prices, maybe(sizes)),
     commands.Negotiate: _order(
         commands.Negotiate, words, sides, sizes, prices, maybe(words), maybe(periods)
     ),
@@ -102,7 +120,7 @@ requests = st.builds(
     records.Request,
     *(words, words, sides, sizes, prices, st.datetimes(timezones=st.just(UTC))),
     *(st.sampled_from(RequestKind), maybe(terms), maybe(prices), flags),
-)
+).map(lambda each: replace(each, price=Decimal(0)) if each.kind is RequestKind.RFQ else each)
 
 
 def _proposals(bids, offers, *more):

@@ -2,7 +2,7 @@
 
 from tbsp_terminal.client import cancelling, supervising
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.client.preview import books, negotiated, repo
+from tbsp_terminal.client.preview import books, earlier, negotiated, repo
 from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text
 from tbsp_terminal.market import checks, commands
 from tbsp_terminal.market.commands import Command
@@ -16,7 +16,9 @@ from tbsp_terminal.market.records import (
     Side,
 )
 from tbsp_terminal.market.repo import series_of
+from tbsp_terminal.market.rfq import check_has_price
 from tbsp_terminal.market.rules import HOLDING, Right
+from tbsp_terminal.market.striker import Striker
 from tbsp_terminal.market.tariff import check_exchange_rate
 from tbsp_terminal.market.text import counted, quoted
 
@@ -27,7 +29,10 @@ def preview(command: Command, picture: Picture) -> Preview:
     if not picture.is_live:
         return Preview(problem=f"Prices are stale, so nothing can be sent: {picture.link.detail}")
     try:
-        return _preview(command, picture)
+        outlook = _preview(command, picture)
+        if isinstance(command, Striker):
+            return earlier.striker(command, picture, outlook)
+        return earlier.lifting_limits(outlook, _replaced(command, picture), picture)
     except Rejection as rejection:
         return Preview(problem=str(rejection))
 
@@ -64,6 +69,12 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return repo.allocation(command, picture)
         case commands.Negotiate():
             return negotiated.negotiation(command, picture)
+        case commands.QuoteRepo():
+            return earlier.repo_quote(command, picture)
+        case commands.RequestQuote():
+            return earlier.quote_request(command, picture)
+        case commands.GiveQuote(asked):
+            return earlier.quote_given(command, picture, _request(picture, asked))
         case commands.Change():
             return _change(command, picture)
         case commands.Withdraw(name):
@@ -77,6 +88,7 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return Preview(f"resumes {_count(picture, target, ProposalStatus.SUSPENDED)}")
         case commands.Accept(request_id):
             request = _request(picture, request_id)
+            check_has_price(request)
             if plea := request.plea:
                 failed = str(plea.test) if plea.test and not plea.test.is_met else ""
                 return Preview(f"agrees to {cancelling.plea_text(request)}", problem=failed)
@@ -105,6 +117,12 @@ def _preview(command: Command, picture: Picture) -> Preview:
             named = ", ".join(members) or "nobody"
             return Preview(f"in the institutional segment, your list will exclude {named}")
     return Preview()
+
+
+def _replaced(command: Command, picture: Picture) -> Proposal | None:
+    if isinstance(command, commands.Quote):
+        return picture.quote_in(picture.listing(command.security).security.series, command.book)
+    return picture.proposal(command.proposal) if isinstance(command, commands.Change) else None
 
 
 def _change(command: commands.Change, picture: Picture) -> Preview:

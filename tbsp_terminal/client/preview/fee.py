@@ -60,6 +60,8 @@ def _deal(command: Command, picture: Picture) -> _Deal | None:
     match command:
         case commands.Apply(security, _, size, _, book):
             return _Deal(Kind(book), security, size, True)
+        case commands.StrikerProposal(security, _, size):
+            return _Deal(Kind.CASH, security, size)
         case commands.Propose(security, side, size, price, _, book):
             meets = others_size(
                 picture, picture.listing(security).security.series, side, price, book
@@ -80,6 +82,11 @@ def _deal(command: Command, picture: Picture) -> _Deal | None:
             return _Deal(
                 Kind.REPO, series, min(wanted or offer.size, offer.size), terms=offer.terms
             )
+        case commands.RequestQuote(security, _, size, maker):
+            return _Deal(Kind.NEGOTIATED, security, size, True, maker.upper())
+        case commands.GiveQuote(asked_by, _, part) if rfq := picture.requests.get(asked_by.upper()):
+            size = part or rfq.request.size
+            return _Deal(Kind.NEGOTIATED, rfq.request.series, size, False, rfq.counterparty)
         case commands.Accept(request_id):
             for own in picture.waiting_for_me():
                 if request_id is None or request_id.upper() == own.request.id:
@@ -89,7 +96,9 @@ def _deal(command: Command, picture: Picture) -> _Deal | None:
                         return None
                     kind = Kind.REPO if asked.repo else kind
                     rest = own.counterparty, asked.repo, asked.collateral_price
-                    return _Deal(kind, asked.series, asked.size, False, *rest)
+                    return _Deal(
+                        kind, asked.series, asked.size, asked.kind is RequestKind.QUOTED, *rest
+                    )
     return None
 
 
@@ -98,6 +107,7 @@ _TRADING_REQUESTS = (
     RequestKind.REPO,
     RequestKind.REGISTRATION,
     RequestKind.BEST_QUOTE,
+    RequestKind.QUOTED,
 )
 
 

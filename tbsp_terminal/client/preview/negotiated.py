@@ -67,6 +67,8 @@ def _matches(ours: Request, theirs: Request) -> bool:
 def request_text(picture: Picture, request: Request, side: Side) -> str:
     """What its trade would be, for the party on that side."""
     series, size, price = request.series, request.size, request.price
+    if request.kind is RequestKind.RFQ:
+        return f"{side} {series} {size_text(size)}, at a price that the maker is to give"
     if request.repo is not None:
         return legs_text(picture, series, side, size, price, request.repo, request.collateral_price)
     money = settlement_text(picture, series, side, size, price)

@@ -15,7 +15,7 @@ from tbsp_terminal.files.stored import Stored
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import Rejection
-from tbsp_terminal.market.records import Proposal, ProposalStatus, Side
+from tbsp_terminal.market.records import Proposal, ProposalStatus, RequestKind, Side
 from tbsp_terminal.market.units import MILLION, size_text
 
 RULE = "own limit"
@@ -116,6 +116,23 @@ class Limits:
     def _stakes(self, command: Command) -> Iterator[_Stake]:
         picture = self._picture
         match command:
+            case commands.StrikerQuote(code, bid_size, offer_size=offer_size, suspended=False):
+                series = picture.listing(code).security.series
+                yield _Stake(
+                    series, Side.BUY, bid_size, command.bid_limit, picture.quote_in(series)
+                )
+                yield _Stake(
+                    series, Side.SELL, offer_size, command.offer_limit, picture.quote_in(series)
+                )
+            case commands.StrikerProposal(code, side, size, limit=limit):
+                yield _Stake(picture.listing(code).security.series, side, size, limit)
+            case commands.QuoteRepo(code, bid_size, offer_size=offer_size):
+                yield from (_Stake(code, Side.BUY, bid_size), _Stake(code, Side.SELL, offer_size))
+            case commands.RequestQuote(code, side, size):
+                yield _Stake(code, side, size)
+            case commands.GiveQuote(name, price, part) if rfq := picture.requests.get(name.upper()):
+                asked = rfq.request
+                yield _Stake(asked.series, asked.side.opposite, part or asked.size, price)
             case commands.Quote(code, bid_size, bid, offer, offer_size, suspended=False):
                 series = picture.listing(code).security.series
                 present = picture.quote_in(series, command.book)
@@ -142,7 +159,7 @@ class Limits:
                 waiting = (each.request for each in picture.waiting_for_me())
                 for request in [e for e in waiting if (request_id or e.id).upper() == e.id][:1]:
                     level = None if request.repo else request.price
-                    if request.plea is None:
+                    if request.plea is None and request.kind is not RequestKind.RFQ:
                         yield _Stake(request.series, request.side.opposite, request.size, level)
             case commands.Resume(target):
                 yield from self._resumed(target)
@@ -159,4 +176,6 @@ class Limits:
         for own in (each for each in proposals if each.status is ProposalStatus.SUSPENDED):
             for side in Side:
                 if (leg := own.leg(side)) and leg.left:
-                    yield _Stake(own.series, side, leg.left, None if own.repo else leg.price, own)
+                    hidden = picture.hidden_limits.get(own.id)
+                    furthest = hidden.limit(side) if hidden else leg.price
+                    yield _Stake(own.series, side, leg.left, None if own.repo else furthest, own)

@@ -36,6 +36,12 @@ class RepoBook:
         state.on_regime.append(self._await_cut_offs)
 
     def propose(self, trader: Trader, command: ProposeRepo) -> Accepted:
+        order = self.drafted(trader, command)
+        self.admit(order)
+        return Accepted(command.id, order.id)
+
+    def drafted(self, trader: Trader, command: ProposeRepo) -> WorkingOrder:
+        """It has passed every check, and has no id or place yet."""
         state, member = self._state, self._state.members[trader.member]
         state.check_may(member, self.right)
         listing, codes = state.collateral(command.security), check_codes(member, command.codes)
@@ -47,11 +53,14 @@ class RepoBook:
         rate = repo.check_rate(state.rules, command.rate)
         self._holdings.check_name_is_free(trader, command.name, None)
         self._holdings.check_has_room(trader)
-        order = WorkingOrder(state.new_id("P"), series, trader, command.id, codes, BookName.REPO)
+        order = WorkingOrder("", series, trader, command.id, codes, BookName.REPO)
         order.name, order.repo, order.anonymous = command.name, terms, command.anonymous
         Entry(order, command.side, rate, command.size)
-        self.enter(order)
-        return Accepted(command.id, order.id)
+        return order
+
+    def admit(self, draft: WorkingOrder) -> None:
+        draft.id = self._state.new_id("P")
+        self.enter(draft)
 
     def change(self, trader: Trader, command: Change, order: WorkingOrder) -> Accepted:
         state, (entry,) = self._state, order.entries.values()

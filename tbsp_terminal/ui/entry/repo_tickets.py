@@ -3,7 +3,14 @@
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
-from tbsp_terminal.market.commands import Change, Negotiate, Period, ProposeRepo, TakeRepo
+from tbsp_terminal.market.commands import (
+    Change,
+    Negotiate,
+    Period,
+    ProposeRepo,
+    QuoteRepo,
+    TakeRepo,
+)
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import TRI_PARTY, Proposal, RepoTerms, Side
 from tbsp_terminal.market.repo import GC_CURRENCY
@@ -19,6 +26,7 @@ from tbsp_terminal.ui.lines import Span
 
 _USUAL_STEPS = 20
 _RATE_NUDGE = Decimal("0.01")
+_USUAL_HALF_SPREAD = Decimal("0.05")
 _MEANS = {Side.BUY: "you lend cash", Side.SELL: "you borrow cash"}
 
 
@@ -46,6 +54,29 @@ def propose(desk: Desk, series: str, side: Side, terms: RepoTerms, rate: Decimal
 
     title = Span(f"REPO PROPOSAL: {side.upper()} {series}, {_MEANS[side]}", side_ink(side))
     return Ticket(desk, series, title, (size, rate_box, *boxes, name), command, Right.REPO)
+
+
+def quote(desk: Desk, series: str, terms: RepoTerms, middle: Decimal | None) -> Ticket:
+    def rate(label: str, sign: int) -> PriceBox:
+        first = None if middle is None else middle + sign * _USUAL_HALF_SPREAD
+        return PriceBox(label, first, _RATE_NUDGE, None)
+
+    bid_size, offer_size = _size(desk, series), _size(desk, series)
+    bid, offer, name = (
+        rate("Lend", 1),
+        rate("Borrow", -1),
+        ChoiceBox("Name", ("named", "anonymous")),
+    )
+    boxes, period = _period(desk, terms)
+
+    def command() -> QuoteRepo:
+        sides = bid_size.size, bid.price, offer.price, offer_size.size
+        return QuoteRepo(series, *sides, period(), name.choice != "named")
+
+    title = Span(f"TWO-SIDED REPO PROPOSAL IN {series}", "accent")
+    return Ticket(
+        desk, series, title, (bid_size, bid, offer, offer_size, *boxes, name), command, Right.REPO
+    )
 
 
 def negotiate(

@@ -12,16 +12,21 @@ from tbsp_terminal.market.commands import (
     Apply,
     Change,
     Command,
+    GiveQuote,
     MidOrder,
     Negotiate,
     Propose,
     Quote,
+    RequestQuote,
+    StrikerProposal,
+    StrikerQuote,
 )
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.units import rounded
+from tbsp_terminal.market.views import OwnRequest
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.boxes import Box, ChoiceBox, PriceBox, SideBox, SizeBox
 from tbsp_terminal.ui.entry.ticket import Ticket
@@ -83,6 +88,8 @@ def quote(desk: Desk, series: str, book: BookName) -> Ticket:
 
 def edit(desk: Desk, own: Proposal) -> Ticket:
     side, is_dark = Side.BUY if own.bid else Side.SELL, own.book is BookName.MID
+    if own.is_double and own.id in desk.picture.hidden_limits:
+        return striker(desk, own.series, own)
     if own.is_double or (leg := own.leg(side)) is None:
         return quote(desk, own.series, own.book)
     form = _Form(desk, own.series, own.book)
@@ -120,6 +127,60 @@ def negotiation(desk: Desk, series: str) -> Ticket:
 
     title = Span(f"NEGOTIATE {series}", "accent")
     return form.ticket(title, (size, side, price, other), command, Right.NEGOTIATE)
+
+
+def striker(desk: Desk, series: str, own: Proposal | None = None) -> Ticket:
+    """A side with no size is left out. It is filled from `own`, a double-side Striker, if given."""
+    form, hidden = _Form(desk, series, BookName.CASH), own and desk.picture.hidden_limits[own.id]
+    suspended = own is not None and own.status is ProposalStatus.SUSPENDED
+
+    def boxes(side: Side, usual: int | None) -> tuple[SizeBox, PriceBox, PriceBox]:
+        leg = own.leg(side) if own else None
+        price = leg.price if leg else form.joining(side)
+        return (
+            form.size("Size", leg.left + leg.filled if leg else usual),
+            form.price(side.proposal_word.title(), price, side),
+            form.price("Limit", hidden.limit(side) if hidden else price, None),
+        )
+
+    def command() -> Command:
+        sized = [side for side in Side if sides[side][0].size_if_any] or [Side.BUY]
+        if len(sized) == 1:
+            size, price, limit = sides[sized[0]]
+            terms = sized[0], size.size, price.price
+            return StrikerProposal(series, *terms, limit=limit.price)
+        (bid_size, bid, bid_limit), (offer_size, offer, offer_limit) = sides.values()
+        both = bid_size.size, bid.price, offer.price, offer_size.size, None, suspended
+        return StrikerQuote(series, *both, bid_limit=bid_limit.price, offer_limit=offer_limit.price)
+
+    sides = {Side.BUY: boxes(Side.BUY, form.usual_size), Side.SELL: boxes(Side.SELL, None)}
+    title = Span(f"STRIKER {series}: a side with no size is left out", "accent")
+    return form.ticket(title, (*sides[Side.BUY], *sides[Side.SELL]), command, Right.PROPOSE)
+
+
+def quote_request(desk: Desk, series: str) -> Ticket:
+    form = _Form(desk, series, BookName.CASH)
+    size, side = form.size("Size", form.usual_size), SideBox()
+    maker = ChoiceBox("With", desk.picture.other_makers())
+    return form.ticket(
+        Span(f"REQUEST A QUOTE IN {series}", "accent"),
+        (size, side, maker),
+        lambda: RequestQuote(series, side.side, size.size, maker.choice),
+        Right.REQUEST_QUOTE,
+    )
+
+
+def given_quote(desk: Desk, asked: OwnRequest) -> Ticket:
+    request, side = asked.request, asked.request.side.opposite
+    form = _Form(desk, request.series, BookName.CASH)
+    price = form.price(form.price_word, form.joining(side), side)
+    size = form.size("Size", request.size)
+    return form.ticket(
+        Span(f"QUOTE {asked.counterparty}: YOU {side.upper()} {request.series}", side_ink(side)),
+        (price, size),
+        lambda: GiveQuote(request.id, price.price, size.size),
+        Right.REQUEST_QUOTE,
+    )
 
 
 def counterparty_box(desk: Desk) -> ChoiceBox:

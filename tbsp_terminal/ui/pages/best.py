@@ -151,6 +151,16 @@ class BestPage(Page[str]):
         if series := self.selected():
             self.desk.entry = tickets.negotiation(self.desk, series)
 
+    def do_strike(self) -> None:
+        if series := self.selected():
+            self.desk.entry = tickets.striker(self.desk, series)
+
+    def do_request_quote(self) -> None:
+        if not self.picture.other_makers():
+            self.desk.say("There is no other Market Maker to ask", "warning")
+        elif series := self.selected():
+            self.desk.entry = tickets.quote_request(self.desk, series)
+
     def do_other_book(self) -> None:
         self._switched = not self._switched
         self.book = self._chosen_book()

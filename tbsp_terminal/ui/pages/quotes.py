@@ -11,7 +11,7 @@ from tbsp_terminal.market.commands import MidOrder, Resume, Suspend, Withdraw
 from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Status
-from tbsp_terminal.market.views import Clock
+from tbsp_terminal.market.views import Clock, OwnMember
 from tbsp_terminal.ui.entry import repo_tickets, tickets
 from tbsp_terminal.ui.figures import millions, percent, side_ink, terms_text
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
@@ -34,6 +34,7 @@ class QuotesPage(Page[Proposal]):
 
     def columns(self) -> Sequence[Column[Proposal]]:
         bid, offer = Side.BUY, Side.SELL
+        limits = [Column("Limit", self._limits, 5, 2, ruled=True)]
         return [
             Column("Security", lambda p: Span(p.series, "strong"), 8, 0, lambda p: p.series, True),
             Column("ID", lambda p: p.id, 5, 2, lambda p: int(p.id[1:]), True),
@@ -48,6 +49,7 @@ class QuotesPage(Page[Proposal]):
             Column("Yield", partial(self._yield, offer), 5, 5),
             Column("Size", partial(_size, offer), 5, 1, flashes=True),
             Column("Away", partial(self._away, offer), 4, 4),
+            *(limits if self.picture.may(Right.STRIKE) else ()),
             Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True),
             Column("Term", lambda p: terms_text(p.repo), 4, 6, left=True),
             Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
@@ -108,6 +110,8 @@ class QuotesPage(Page[Proposal]):
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
+        if any(isinstance(update, OwnMember) for update in updates):  # whose rights choose columns
+            self.grid.set_columns(self.columns())
         if any(isinstance(update, Proposal | Clock | Link) for update in updates):
             self.outdated = True
 
@@ -142,6 +146,11 @@ class QuotesPage(Page[Proposal]):
             return Span("")
         stands = leg.left and own.status is ProposalStatus.LIVE
         return Span(str(leg.price), price_ink(self.picture, side_ink(side) if stands else "dim"))
+
+    def _limits(self, own: Proposal) -> Span:
+        hidden = self.picture.hidden_limits.get(own.id)
+        limits = (hidden.bid, hidden.offer) if hidden else ()
+        return Span(" / ".join(str(each) for each in limits if each is not None), "own")
 
     def _yield(self, side: Side, own: Proposal) -> Span:
         leg = None if own.repo else own.leg(side)

@@ -125,6 +125,10 @@ class RepoPage(Page[str]):
     def do_repo_offer(self) -> None:
         self._propose(Side.SELL)
 
+    def do_repo_quote(self) -> None:
+        if series := self.selected():
+            self.desk.entry = repo_tickets.quote(self.desk, series, self._usual, self._rate(series))
+
     def do_negotiate_repo(self) -> None:
         if series := self.selected():
 

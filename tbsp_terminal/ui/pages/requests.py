@@ -19,6 +19,7 @@ from tbsp_terminal.market.rules import DEALING, Right
 from tbsp_terminal.market.units import MILLION, price_text, rounded
 from tbsp_terminal.market.views import Clock, OwnRequest, OwnTrade, RequestGone
 from tbsp_terminal.ui.actions import Action
+from tbsp_terminal.ui.entry import tickets
 from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.figures import day_text, millions, side_ink, terms_text, time_left
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
@@ -68,7 +69,7 @@ class RequestsPage(Page[Waiting]):
             Column("Side", lambda w: Span(w.side.upper(), side_ink(w.side)), 4, left=True),
             Column("Security", lambda w: Span(w.series, "strong"), 8, left=True),
             Column("Size", lambda w: millions(w.size), 5),
-            Column("Price", lambda w: price_text(w.price) + ("%" if w.terms else ""), 6),
+            Column("Price", _price_cell, 6),
             Column("Term", lambda w: terms_text(w.terms), 4, 5, left=True),
             Column("Credit used", self._credit_cell, 11, 3),
         ]
@@ -126,6 +127,8 @@ class RequestsPage(Page[Waiting]):
         if isinstance(row.source, OwnTrade):
             line = spell(suggested_allocation(self.picture, row.source.contract))
             self.desk.entry = CommandBar(self.desk, None, line, once=True)
+        elif row.kind == RequestKind.RFQ and row.is_mine:
+            self.desk.entry = tickets.given_quote(self.desk, row.source)
         else:
             self.desk.send(Accept(row.id))
 
@@ -164,6 +167,8 @@ class RequestsPage(Page[Waiting]):
         outcome = f"Unanswered, it {outcome} at {clock_text(row.due)}."
         if row.is_mine and request.kind is RequestKind.REPO:
             outcome += " Refuse only for lack of credit."
+        if row.is_mine and request.kind is RequestKind.RFQ:
+            outcome += f" Press {label('accept')} to give your price."
         yield outcome, "warning" if request.concludes else "dim"
         if row.terms and row.is_mine and row.counterparty:
             standing = self.desk.credit.standing(source)
@@ -203,6 +208,12 @@ class RequestsPage(Page[Waiting]):
         )
         is_late = left_s < 0 and isinstance(row.source, OwnTrade)
         return Span("late" if is_late else text, "error" if left_s <= _URGENT_S else "warning")
+
+
+def _price_cell(row: Waiting) -> str:
+    return (
+        "?" if row.kind == RequestKind.RFQ else price_text(row.price) + ("%" if row.terms else "")
+    )
 
 
 def _m(money: Decimal | int) -> str:

@@ -98,7 +98,9 @@ class Market:
 
     async def send(self, line: str) -> Receipt:
         """Any command of the dealing language."""
-        return await self._send(with_request(parse(line), lambda _: None))
+        return await self._send(
+            self._picture.in_face_value(with_request(parse(line), lambda _: None))
+        )
 
     async def quote(
         self, security: str, *, bid: Decimal | str, offer: Decimal | str, size: int | str

@@ -2,11 +2,13 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from tbsp_terminal.client.conditions import in_face_value
 from tbsp_terminal.client.language import parse, with_request
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.text import read_text
@@ -145,6 +147,7 @@ def _take(engine: Engine, step: Step, named: dict[str, str]) -> list[Event]:
     if step.command is None:
         return engine.advance(step.at)
     command, name = replace(_resolved(step.command, step.member, named), id=f"line-{step.line}"), ""
+    command = in_face_value(command, partial(engine.security_of, step.member))
     if isinstance(command, Order):
         name = command.name.casefold()
         # The venue refuses a name like its own ids. Here such a name never reaches it.

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from tbsp_terminal.client import earlier_orders, supervising
+from tbsp_terminal.client.conditions import with_conditions
 from tbsp_terminal.client.words import Words
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.calendar import read_date
@@ -107,6 +108,13 @@ def _cancel(words: Words) -> Command:
     return commands.Cancel(trade, reason or words.take("the reason"), pays, part)
 
 
+def _mark(words: Words) -> Command:
+    security, first = words.security(), words.take("a mark, or 'none',").lower()
+    return commands.Mark(
+        security, () if first == "none" else (first, *words.rest().lower().split())
+    )
+
+
 def _supervise(verb: str, words: Words) -> Command:
     return supervising.read(verb, words)[1]
 
@@ -138,7 +146,7 @@ VERBS = {
     "quote": Verb(
         "quote DS1034 10m 93.10 / 93.30 10m [show 5m]",
         "double-side Proposal",
-        (Right.PROPOSE,),
+        (Right.QUOTE,),
         _quote,
     ),
     "bid": Verb(
@@ -198,7 +206,7 @@ VERBS = {
     "excuse": Verb(
         "excuse ALFA|all REASON|over",
         "lift the duty to quote; a maker can name only itself",
-        (Right.PROPOSE, Right.SUPERVISE),
+        (Right.QUOTE, Right.SUPERVISE),
         _excuse,
     ),
     "rate": Verb(
@@ -251,6 +259,7 @@ VERBS = {
     ),
 }
 _DEALING = tuple(VERBS)
+VERBS["mark"] = Verb("mark DEMO0429 an pr|none", "set its status marks", (Right.MARK,), _mark)
 for _form in supervising.FORMS:
     _read = partial(_supervise, _form.parts[0])
     VERBS.setdefault(_form.parts[0], Verb(_form.pattern, _form.meaning, (Right.SUPERVISE,), _read))
@@ -288,7 +297,7 @@ def parse(line: str) -> Command:
         near = get_close_matches(name, _SUGGESTED, n=1) or _DEALING
         raise InputError(f"{quoted(name)} is not a command: try {', '.join(near)}")
     try:
-        command = VERBS[name].read(words)
+        command = with_conditions(VERBS[name].read(words), words)
         if isinstance(command, Order) and words.skip("as"):
             command = replace(command, name=words.take("the name"))
         if words.peek():

@@ -4,19 +4,21 @@ from collections import Counter, deque
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from decimal import Decimal
+from typing import Any
 
+from tbsp_terminal.client.conditions import in_face_value
 from tbsp_terminal.client.connection import Link, LinkState, Update
 from tbsp_terminal.market import events, mid_price, views
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of
 from tbsp_terminal.market.checks import is_admitted
-from tbsp_terminal.market.commands import Command
+from tbsp_terminal.market.commands import Change, Command
 from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
 from tbsp_terminal.market.records import BookName, Kind, Proposal, ProposalStatus, Side, Trade
 from tbsp_terminal.market.repo import baskets
 from tbsp_terminal.market.rules import Phase, Right, edition
-from tbsp_terminal.market.securities import Listing, find
+from tbsp_terminal.market.securities import Listing, Security, find
 from tbsp_terminal.market.supervision import (
     KEPT_SUSPICIONS,
     Regime,
@@ -110,6 +112,13 @@ class Picture:
             return listing
         return self.listings[find(code, (each.security for each in self.listings.values())).series]
 
+    def in_face_value(self, command: Command) -> Command:
+        def security_of(order: Any) -> Security:
+            own = self.proposal(order.proposal) if isinstance(order, Change) else None
+            return self.listing(own.series if own else getattr(order, "security", "")).security
+
+        return in_face_value(command, security_of)
+
     def depth(self, series: str, book: BookName = BookName.CASH) -> Depth:
         return self._depths.get((series, book)) or Depth(series, book=book)
 
@@ -192,7 +201,7 @@ class Picture:
     def valuation(self, series: str) -> Valuation | None:
         """For a trade made now. None where it cannot settle, or its interest is not known."""
         security = self.listings[series].security
-        if security.lacks_interest_data or security.maturity <= self.settlement_date:
+        if self.rules.lacks_data(security) or security.maturity <= self.settlement_date:
             return None
         return valuation(security, self.settlement_date, self.rules)
 

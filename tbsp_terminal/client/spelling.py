@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tbsp_terminal.client import supervising
+from tbsp_terminal.client import conditions, supervising
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.records import BookName, Proposal, Side
@@ -60,6 +60,8 @@ def spell(command: Command) -> str:
             line = f"excuse {member or 'all'} {reason or 'over'}"
         case commands.SetRate(day, rate, is_last):
             line = f"rate {day} {rate}{' last' if is_last else ''}"
+        case commands.Mark(security, marks):
+            line = f"mark {security} {' '.join(marks) or 'none'}"
         case commands.Exclude(members):
             line = f"exclude {' '.join(members) or 'none'}"
         case commands.Cancel(trade, reason, pays, part):
@@ -75,6 +77,7 @@ def spell(command: Command) -> str:
         line = f"strike {line} limit {_both(command.bid_limit, command.offer_limit)}"
     if getattr(command, "book", None) is BookName.INSTITUTIONAL:
         line = f"inst {line}"
+    line += conditions.spell(getattr(command, "conditions", None))
     if isinstance(command, Order) and command.name:
         line += f" as {command.name}"
     return line.strip()

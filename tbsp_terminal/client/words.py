@@ -15,6 +15,10 @@ class IncompleteError(InputError):
     """The line is right so far, but stops short."""
 
 
+class Bonds(int):
+    """A size that was given as a number of bonds, and is still to be turned into face value."""
+
+
 class Words:
     """The words of a line, taken from the left."""
 
@@ -59,7 +63,9 @@ class Words:
         return self.take("the security").upper()
 
     def size_at_price(self) -> tuple[int, Decimal]:
-        size = self.size()
+        if count := re.fullmatch(r"([0-9]{1,12})(b|szt)", self.peek()):
+            self.take("")
+        size = Bonds(count[1]) if count else self.size()
         self.expect("@")
         return size, self.price()
 

@@ -24,6 +24,7 @@ _WAVES = (
 # These have no yield. Their curve is of the yearly discount to par, and follows rates this much.
 _SENSITIVITY = {SecurityType.FLOATING: Decimal("0.1"), SecurityType.INDEXED: Decimal("0.5")}
 _PIVOT_YEARS = 5
+_CREDIT_SPREAD = Decimal("0.9")  # over the Treasury
 
 _Family = tuple[str, SecurityType]
 
@@ -68,7 +69,7 @@ class Curve:
         level = _wander(f"{self._seed} {security.currency} level", second)
         slope = _wander(f"{self._seed} {security.currency} slope", second)
         move = level + slope * (years - _PIVOT_YEARS) / (years + _PIVOT_YEARS) / 2
-        rate = self.anchor(security, years)
+        rate = self.anchor(security, years) + (_CREDIT_SPREAD if security.issuer else 0)
         if security.type in _SENSITIVITY:
             return 100 - years * (rate + move * _SENSITIVITY[security.type])
         return valuation(security, settlement, self._rules).price_at(rate + move)

@@ -55,11 +55,17 @@ class Dealer:
             if self._quote_at.get(series, now) <= now and listing.status is Status.TRADING:
                 self._quote_at[series] = self._after(*_REQUOTE_S)
                 if picture.member.code in _makers(self._seed, series, listing.security.benchmark):
-                    self.client.send(self._quote(listing.security, now))
-        for _, book, series in self._side_books.due(now):
-            self._renew(book, picture.listings[series].security, now)
-        self._repo.act(now)
+                    self._requote(listing.security, now)
+        self._attend_to_other_books(now)
         self._sales.act(now)
+
+    def _requote(self, security: Security, now: datetime) -> None:
+        self.client.send(self._quote(security, now))
+
+    def _attend_to_other_books(self, now: datetime) -> None:
+        for _, book, series in self._side_books.due(now):
+            self._renew(book, self.picture.listings[series].security, now)
+        self._repo.act(now)
 
     def _hear(self, updates: Sequence[Update]) -> None:
         for update in updates:
@@ -106,7 +112,7 @@ class Dealer:
 
     def _quote(self, security: Security, now: datetime, book: BookName = BookName.CASH) -> Quote:
         picture, dice, series = self.picture, self._dice, security.series
-        tick, step = picture.rules.settings.price_step, picture.rules.sizes[security.currency].step
+        tick, step = picture.rules.price_step(security), picture.rules.sizes[security.currency].step
         # Worked out as for a bond. A bill's yields are negated, so that higher is dearer too.
         sign = -1 if security.is_bill else 1
         half = half_width(security, picture.day.year) * self._width

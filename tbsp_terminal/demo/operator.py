@@ -11,7 +11,7 @@ from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.events import Rejected
 from tbsp_terminal.market.members import OPERATOR, Trader
 from tbsp_terminal.market.records import Side
-from tbsp_terminal.market.securities import Status
+from tbsp_terminal.market.securities import Listing, Status
 from tbsp_terminal.market.supervision import OrderType, Restriction
 from tbsp_terminal.market.units import rounded
 from tbsp_terminal.market.views import Login, OwnRequest, RequestGone, View
@@ -47,6 +47,9 @@ class SimulatedOperator:
                 break
         else:
             raise Failure("No drill: choose a bond that is trading and has offers")
+        if picture.rules.regulated:
+            await self._overbid(listing)
+            return
         security, limit, most = listing.security, offers[-1].price, breaker(picture.rules, listing)
         off = 2 * most if security.is_bill else limit * most * Decimal("0.02")
         await self._venue.execute(Reprice(security.series, rounded(limit + off)), _ME)
@@ -57,6 +60,15 @@ class SimulatedOperator:
                 Reprice(security.series, listing.reference_price or limit), _ME
             )
             raise Failure("No drill: the trade that was to set it off did not happen")
+
+    async def _overbid(self, listing: Listing) -> None:
+        """Here a halt follows orders that are rejected for their price (§46)."""
+        security, price = (
+            listing.security,
+            rounded(2 * (listing.reference_price or Decimal(100)), 0),
+        )
+        for _ in range(self._venue.rules.settings.halt_after_rejections or 0):
+            await self._dealer.send(Apply(security.series, Side.BUY, 10 * security.face, price))
 
     async def drill_incident(self) -> None:
         starts = not self._dealer.picture.regime.incident

@@ -14,6 +14,7 @@ from tbsp_terminal.demo.flow import Flow
 from tbsp_terminal.demo.listings import listed
 from tbsp_terminal.demo.members import DEALERS, USERS, dealer_login
 from tbsp_terminal.demo.operator import SimulatedOperator
+from tbsp_terminal.demo.provider import Provider
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
@@ -68,7 +69,8 @@ class Simulation:
         clients = [Client(LocalConnection(venue, dealer_login(member))) for member in DEALERS]
         await asyncio.gather(*map(self._clients.enter_async_context, clients))
         self._market = clients[0].picture
-        self._dealers = [Dealer(client, self._curve, self.seed) for client in clients]
+        dealer = Provider if venue.rules.regulated else Dealer
+        self._dealers = [dealer(client, self._curve, self.seed) for client in clients]
         self._flow = Flow(self._dealers, self._curve, self.seed)
         self._operator = SimulatedOperator(venue, clients[0])
         self._clients.callback(self._operator.close)

@@ -39,6 +39,7 @@ class Applications:
 
         order_id = state.new_id("R" if is_odd_lot else "A")
         order = WorkingOrder(order_id, series, trader, command.id, codes)
+        order.is_whole = command.conditions is not None and command.conditions.is_whole
         entry = Entry(order, command.side, price, command.size)
         if is_odd_lot and (resting := self._matcher.first_against(entry)):
             self._odd_lots.ask(entry, resting)

@@ -22,19 +22,20 @@ class Breakers:
     def test(self, series: str, price: Decimal) -> bool:
         """Halt the security if a trade at `price` is too far out. Says whether it did."""
         state = self._state
-        listing, settings = state.listings[series], state.rules.settings
+        listing = state.listings[series]
         reference = listing.reference_price
         if reference is None or not sets_off_halt(state.rules, listing, price):
             return False
-        until = state.now + timedelta(seconds=settings.halt_s)
-        halted = replace(listing, status=Status.HALTED, reference_price=price, halted_until=until)
-        state.set_listing(halted)
-        self.restore(halted)
-        state.notify(
-            f"{series} is halted until {clock_text(until)}: it traded at {price},"
-            f" too far from its reference price {price_text(reference)} (Art. 21c)"
-        )
+        why = f"it traded at {price}, too far from its reference price {price_text(reference)}"
+        self.halt(replace(listing, reference_price=price), f"{why} (Art. 21c)")
         return True
+
+    def halt(self, listing: Listing, why: str) -> None:
+        state = self._state
+        until = state.now + timedelta(seconds=state.rules.settings.halt_s)
+        state.set_listing(halted := replace(listing, status=Status.HALTED, halted_until=until))
+        self.restore(halted)
+        state.notify(f"{listing.security.series} is halted until {clock_text(until)}: {why}")
 
     def restore(self, listing: Listing) -> None:
         if listing.halted_until is not None:

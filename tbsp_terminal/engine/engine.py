@@ -26,6 +26,9 @@ from tbsp_terminal.engine.proposals import Proposals
 from tbsp_terminal.engine.publication import Publication
 from tbsp_terminal.engine.quote_requests import QuoteRequests
 from tbsp_terminal.engine.register import Register
+from tbsp_terminal.engine.regulated.blocks import Blocks
+from tbsp_terminal.engine.regulated.matcher import RegulatedMatcher
+from tbsp_terminal.engine.regulated.orders import RegulatedOrders
 from tbsp_terminal.engine.repo.applications import RepoApplications
 from tbsp_terminal.engine.repo.book import RepoBook
 from tbsp_terminal.engine.repo.contracts import RepoContracts
@@ -40,15 +43,18 @@ from tbsp_terminal.engine.timetable import Timetable
 from tbsp_terminal.engine.trades import Trades
 from tbsp_terminal.engine.upkeep import Upkeep
 from tbsp_terminal.market import commands, events
+from tbsp_terminal.market.checks import no_conditions
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, Event, Rejected
 from tbsp_terminal.market.members import OPERATOR, Trader
 from tbsp_terminal.market.records import BookName, ProposalStatus
 from tbsp_terminal.market.rules import Phase, Rules
+from tbsp_terminal.market.securities import Security
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.views import Depth, Statistics
 
+_LIT = frozenset({BookName.CASH, BookName.INSTITUTIONAL})
 Handler = Callable[[Trader, Any], Accepted]
 
 
@@ -62,7 +68,7 @@ class Engine:
         self._trades = trades = Trades(state)
         self._tapes = Tapes(state, trades)
         self._breakers = breakers = Breakers(state)
-        cash = Matcher(state, holdings, trades, breakers)
+        cash = (RegulatedMatcher if rules.regulated else Matcher)(state, holdings, trades, breakers)
         institutional = InstitutionalMatcher(state, holdings, trades, breakers)
         self._matchers, self._touched = (cash, institutional), cash.touched
         mid = MidPrice(state, holdings, cash, trades, breakers)
@@ -91,9 +97,9 @@ class Engine:
         quote_requests = QuoteRequests(state, requests, trades)
 
         self._handlers: dict[type[Command], Handler] = {
-            commands.Quote: lambda by, order: proposals[_lit(order.book)].quote(by, order),
-            commands.Propose: lambda by, order: proposals[_lit(order.book)].propose(by, order),
-            commands.Apply: lambda by, order: applications[_lit(order.book)].apply(by, order),
+            commands.Quote: lambda by, order: proposals[_lit(order)].quote(by, order),
+            commands.Propose: lambda by, order: proposals[_lit(order)].propose(by, order),
+            commands.Apply: lambda by, order: applications[_lit(order)].apply(by, order),
             commands.Change: upkeep.change,
             commands.Withdraw: upkeep.withdraw,
             commands.Suspend: upkeep.suspend,
@@ -143,6 +149,17 @@ class Engine:
         }
         for kind in (commands.Quote, commands.Change):
             self._handlers[kind] = strikers.lifting_limits(self._handlers[kind])
+        self._regulated = door = RegulatedOrders(
+            state, proposals[BookName.CASH], applications[BookName.CASH], upkeep, breakers, trades
+        )
+        self._handlers[commands.Mark] = door.mark
+        if rules.regulated:
+            self._handlers |= {
+                commands.Propose: door.propose,
+                commands.Apply: door.apply,
+                commands.Change: door.change,
+                commands.Negotiate: Blocks(state, requests, trades).register,
+            }
         for event in history:
             self._restore(event)
 
@@ -197,8 +214,18 @@ class Engine:
             *self._fixings.snapshot(),
             *self._cancellations.snapshot(),
             *self._surveillance.snapshot(),
+            *self._regulated.snapshot(),
             *map(events.BreakReported, self._annex_n.all_reports()),
         ]
+
+    def security_of(self, member: str, order: Command) -> Security:
+        is_change = isinstance(order, commands.Change)
+        own = (
+            self._holdings.find(Trader(member, ""), getattr(order, "proposal", ""))
+            if is_change
+            else None
+        )
+        return self.state.listing(own.series if own else getattr(order, "security", "")).security
 
     def depth(self, series: str) -> Depth:
         return self.prices.depth(series)
@@ -210,6 +237,8 @@ class Engine:
         self.duties.review(self.state.members, self.state.listings)
         if self.state.phase is Phase.CLOSED:
             self._upkeep.take_out(self._holdings.everyones(), ProposalStatus.LAPSED)
+            for listener in self.state.on_close:
+                listener()
         for matcher in self._matchers:
             for series in self.state.listings:
                 matcher.note_move(series)
@@ -245,6 +274,8 @@ class Engine:
                 self.duties.restore(event)
             case events.Fixed() | events.FixingQuoted():
                 self._fixings.restore(event)
+            case events.PriceRefused():
+                self._regulated.restore(event)
             case events.ScheduleChanged():
                 self._timetable.restore(event)
             case events.RegimeChanged() | events.Restricted():
@@ -259,7 +290,9 @@ class Engine:
                 state.last_order = last_order
 
 
-def _lit(book: BookName) -> BookName:
-    if book not in (BookName.CASH, BookName.INSTITUTIONAL):
-        raise Rejection("Art. 9", f"the {book} book takes no such order: use its own command")
-    return book
+def _lit(order: commands.Quote | commands.Propose | commands.Apply) -> BookName:
+    if order.book not in _LIT:
+        raise Rejection("Art. 9", f"the {order.book} book takes no such order: use its own command")
+    if order.conditions is not None:
+        raise no_conditions()
+    return order.book

@@ -1,5 +1,6 @@
 """Keeps the cash books and matches orders in them (Art. 24, 25). Its callers check the orders."""
 
+from decimal import Decimal
 from typing import Protocol
 
 from tbsp_terminal.engine.book import Book
@@ -115,7 +116,7 @@ class Matcher:
             self.dequeue(book, resting)
             self._enqueue(book, resting)
         self.publish(book, resting.order)
-        return self._breakers.test(book.series, price)
+        return self._halts(book.series, price)
 
     def uncross(self, series: str) -> None:
         """Put Proposals that waited for the open through the book, as if they arrived now."""
@@ -152,6 +153,9 @@ class Matcher:
                 self._last_rank = max(self._last_rank, entry.rank)
         self.note_move(order.series)
         self._holdings.file(order)
+
+    def _halts(self, series: str, price: Decimal) -> bool:
+        return self._breakers.test(series, price)
 
     def _is_crossed(self, book: Book) -> bool:
         return book.is_crossed()

@@ -31,6 +31,7 @@ class WorkingOrder:
         "command_id",
         "entries",
         "id",
+        "is_whole",
         "name",
         "offer",
         "repo",
@@ -56,7 +57,7 @@ class WorkingOrder:
         self.codes = codes
         self.book = book
         self.repo: RepoTerms | None = None
-        self.anonymous = False
+        self.anonymous = self.is_whole = False
         self.name = ""
         self.show: int | None = None
         self.status = LIVE
@@ -81,6 +82,7 @@ class WorkingOrder:
             self.book,
             self.repo,
             self.anonymous,
+            self.is_whole,
         )
         return ProposalChanged(
             proposal,
@@ -97,6 +99,7 @@ class WorkingOrder:
         order = cls(proposal.id, proposal.series, trader, proposal.command_id, proposal.codes)
         order.name, order.show, order.status = proposal.name, proposal.show, proposal.status
         order.book, order.repo, order.anonymous = proposal.book, proposal.repo, proposal.anonymous
+        order.is_whole = proposal.is_whole
         places = (event.bid_rank, event.bid_turnover), (event.offer_rank, event.offer_turnover)
         for side, (rank, turnover) in zip(Side, places, strict=True):
             if leg := proposal.leg(side):

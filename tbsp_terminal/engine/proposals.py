@@ -67,6 +67,7 @@ class Proposals:
 
         order = self._new_order(trader, book, command.id, codes)
         order.name, order.show = command.name, command.show
+        order.is_whole = command.conditions is not None and command.conditions.is_whole
         Entry(order, command.side, price, command.size)
         self._matcher.enter(order)
         return Accepted(command.id, order.id)

@@ -65,7 +65,7 @@ class Register:
         ):
             listing = replace(present, security=security, reference_price=listing.reference_price)
         elif present:
-            listing = replace(listing, guards=present.guards)
+            listing = replace(listing, guards=present.guards, marks=present.marks)
         state.set_listing(listing)
         for matcher in self._matchers:
             matcher.note_move(security.series)
@@ -141,5 +141,5 @@ class Register:
     def _status(self, security: Security, day: date) -> Status:
         if day > self._state.rules.last_trading_day(security):
             return Status.EXPIRED
-        lacks_data = security.lacks_interest_data_on(self._state.rules.settlement_date(day))
+        lacks_data = self._state.rules.lacks_data(security, self._state.rules.settlement_date(day))
         return Status.SUSPENDED if lacks_data else Status.TRADING

@@ -58,6 +58,7 @@ class State:
         self.on_timer: dict[Timer, Callable[[str], None]] = {}
         self.on_day: list[Callable[[], None]] = []  # also as a day is restored
         self.on_regime: list[Callable[[], None]] = []  # also when the hours change
+        self.on_close: list[Callable[[], None]] = []
         self.on_listing: list[Callable[[str], None]] = []
         self.on_member: list[Callable[[Member], None]] = []
         self.after_each_step: list[Callable[[], None]] = []  # that may have moved a best price

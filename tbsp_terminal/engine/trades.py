@@ -46,12 +46,19 @@ class Trades:
         )
 
     def conclude(
-        self, kind: Kind, incoming: Entry, resting: Entry, size: int, price: Decimal
+        self,
+        kind: Kind,
+        incoming: Entry,
+        resting: Entry,
+        size: int,
+        price: Decimal,
+        settles: date | None = None,
     ) -> None:
         """An outright sale."""
         state = self._state
+        settles = settles or state.settlement_date
         security = state.listings[resting.order.series].security
-        accrued, amount, yield_ = _values(security, state.settlement_date, state.rules, price, size)
+        accrued, amount, yield_ = _values(security, settles, state.rules, price, size)
         contract = Contract(
             state.day,
             len(self.today) + 1,
@@ -62,7 +69,7 @@ class Trades:
             security.currency,
             price,
             size,
-            state.settlement_date,
+            settles,
             accrued,
             amount,
             yield_,

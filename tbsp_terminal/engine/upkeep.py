@@ -31,11 +31,11 @@ class Upkeep:
         order = self._holdings.of[trader.member].get(command.proposal)
         if order is None or (order.bid and order.offer) or command.counts_filled:
             self._check_may_hold(trader)
-            order = self._one_side(trader, command.proposal, "send a new quote to change it")
+            order = self.one_side(trader, command.proposal, "send a new quote to change it")
         return self._books[order.book].change(trader, command, order)
 
     def withdraw(self, trader: Trader, command: Withdraw) -> Accepted:
-        order = self._one_side(trader, command.proposal, "suspend it instead")
+        order = self.one_side(trader, command.proposal, "suspend it instead")
         self.take_out([order], ProposalStatus.WITHDRAWN)
         return Accepted(command.id, order.id)
 
@@ -87,7 +87,7 @@ class Upkeep:
             right = next((r for r in rights if has_right(state.rules, member, r)), Right.PROPOSE)
             state.check_may(member, right)
 
-    def _one_side(self, trader: Trader, id_or_name: str, instead: str) -> WorkingOrder:
+    def one_side(self, trader: Trader, id_or_name: str, instead: str) -> WorkingOrder:
         own = self._holdings.of[trader.member].values()
         sent = (each for each in own if (each.trader, each.command_id) == (trader, id_or_name))
         order = next(sent, None) or self._holdings.find(trader, id_or_name)  # FIX cites the former

@@ -20,6 +20,8 @@ _OTHER_NAMES = {
     "reference_price": "kurs odniesienia, cena odniesienia, kurs referencyjny, cena referencyjna",
     "reference_date": "data kursu",
     "issue_price": "cena emisyjna",
+    "issuer": "emitent",
+    "issue_size": "wielkosc emisji",
     "date": "data, day, dzien, trade date, data transakcji",
     "accrued": "accrued interest, interest, odsetki, odsetki skumulowane, narosle odsetki",
     "price": "cena, kurs, average price, cena srednia, srednia cena",

@@ -11,9 +11,10 @@ from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.listable import SERIES, flaw_in
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import Security, SecurityType
-from tbsp_terminal.market.text import plain, quoted
+from tbsp_terminal.market.text import plain, quoted, tidied
 
 BUNDLED = Path(__file__).with_name("data") / "securities.csv"
+FICTIONAL = BUNDLED.with_name("fictional.csv")
 MAX_SECURITIES = 5000
 NEEDS = ("series", "isin", "type", "maturity")
 _POLISH_TYPES = {
@@ -32,7 +33,10 @@ _COUPONS_A_YEAR = {SecurityType.FIXED: 1, SecurityType.INDEXED: 1, SecurityType.
 
 def read_securities(path: Path | None, rules: Rules) -> list[Security]:
     """The securities in `path`, or the bundled ones. One bad row refuses the whole file."""
-    return securities_in(Source(path or BUNDLED).table(NEEDS), rules)
+    securities = securities_in(Source(path or BUNDLED).table(NEEDS), rules)
+    if path is None and rules.regulated:
+        return [each for each in securities if not each.is_bill] + read_securities(FICTIONAL, rules)
+    return securities
 
 
 def passed_over(path: Path) -> tuple[str, ...]:
@@ -83,6 +87,8 @@ def _security(row: Row) -> Security:
         reference_price=row.optional("reference_price", read_percent),
         reference_date=row.optional("reference_date", row.day),
         issue_price=row.optional("issue_price", read_percent),
+        issuer=row.optional("issuer", tidied) or "",
+        issue_size=row.optional("issue_size", row.whole),
         illustrative=row.optional("illustrative", _read_words) or (),
         inferred=row.optional("inferred", _read_words) or (),
     )

@@ -87,6 +87,7 @@
    <field name="RepoTerm" required="N"/>
    <field name="Anonymous" required="N"/>
    <field name="HiddenLimit" required="N"/>
+   <component name="Conditions" required="N"/>
   </message>
   <message name="OrderCancelRequest" msgtype="F" msgcat="app">
    <field name="OrigClOrdID" required="Y"/>
@@ -122,6 +123,7 @@
    <field name="OrderName" required="N"/>
    <field name="QtyIsLeft" required="N"/>
    <field name="Book" required="N"/>
+   <component name="Conditions" required="N"/>
   </message>
   <message name="OrderStatusRequest" msgtype="H" msgcat="app">
    <field name="OrderID" required="N"/>
@@ -178,6 +180,7 @@
    <field name="Revision" required="N"/>
    <component name="RepoTrade" required="N"/>
    <component name="Answer" required="N"/>
+   <component name="Conditions" required="N"/>
   </message>
   <message name="OrderCancelReject" msgtype="9" msgcat="app">
    <field name="OrderID" required="Y"/>
@@ -296,6 +299,7 @@
    <field name="Incoming" required="N"/>
    <field name="RequestKind" required="N"/>
    <field name="Concludes" required="N"/>
+   <component name="Conditions" required="N"/>
   </message>
   <message name="QuoteResponse" msgtype="AJ" msgcat="app">
    <field name="QuoteRespID" required="Y"/>
@@ -370,6 +374,7 @@
    <field name="RepoTerm" required="N"/>
    <field name="Revision" required="N"/>
    <component name="RepoTrade" required="N"/>
+   <component name="Conditions" required="N"/>
   </message>
   <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
    <field name="TradeReportID" required="Y"/>
@@ -532,6 +537,12 @@
     <field name="PartyIDSource" required="N"/>
     <field name="PartyRole" required="N"/>
    </group>
+   <field name="Capacity" required="N"/>
+  </component>
+  <component name="Conditions">
+   <field name="AllOrNone" required="N"/>
+   <field name="Confirmed" required="N"/>
+   <field name="SettlDays" required="N"/>
   </component>
   <component name="Instrument">
    <field name="Symbol" required="Y"/>
@@ -902,5 +913,14 @@
   <field number="20047" name="HiddenLimit" type="PRICE"/>
   <field number="20048" name="BidLimit" type="PRICE"/>
   <field number="20049" name="OfferLimit" type="PRICE"/>
+  <field number="20060" name="Capacity" type="CHAR">
+   <value enum="W" description="OWN_ACCOUNT"/>
+   <value enum="P" description="CLIENT"/>
+   <value enum="O" description="LIQUIDITY_PROVIDER"/>
+   <value enum="D" description="CLIENT_HELD_ELSEWHERE"/>
+  </field>
+  <field number="20061" name="AllOrNone" type="BOOLEAN"/>
+  <field number="20062" name="Confirmed" type="BOOLEAN"/>
+  <field number="20063" name="SettlDays" type="INT"/>
  </fields>
 </fix>

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tbsp_terminal.fix.session import Dictionary, SessionReject
-from tbsp_terminal.market.commands import Order
+from tbsp_terminal.market.commands import Conditions, Order
 from tbsp_terminal.market.members import ShortCodes
 from tbsp_terminal.market.records import BookName, Side
 
@@ -22,6 +22,7 @@ IMMEDIATE = "3"  # TimeInForce
 SIDE_CODES = {Side.BUY: "1", Side.SELL: "2"}
 MEMBER, DECISION, EXECUTION, COUNTERPARTY, TRADER = 1, 11, 12, 17, 36  # PartyRole
 _MISSING, _INCORRECT = 1, 5  # SessionRejectReason
+_NO_CONDITIONS = Conditions()
 
 
 @cache
@@ -113,7 +114,8 @@ def parties(
             {"PartyID": name, "PartyIDSource": "D", "PartyRole": role}
             for role, name in names.items()
             if name
-        ]
+        ],
+        "Capacity": codes.capacity if codes else None,
     }
 
 
@@ -132,16 +134,30 @@ def codes_of(fields: Fields) -> ShortCodes:
     codes = party(fields, DECISION), party(fields, EXECUTION)
     if not all(code.isascii() and code.isdigit() and len(code) < 19 for code in codes):
         raise incorrect("PartyID", "give both short codes as numbers, with PartyRole 11 and 12")
-    return ShortCodes(*map(int, codes))
+    return ShortCodes(int(codes[0]), int(codes[1]), fields.get("Capacity", ""))
 
 
 def order_fields(order: Order) -> Fields:
-    return {**parties(order.codes), "OrderName": order.name}
+    return {**parties(order.codes), "OrderName": order.name, **condition_fields(order.conditions)}
+
+
+def condition_fields(conditions: Conditions | None) -> Fields:
+    if conditions is None:
+        return {}
+    flags = {"AllOrNone": conditions.is_whole or None, "Confirmed": conditions.is_confirmed or None}
+    return {"Capacity": conditions.capacity, "SettlDays": conditions.settlement_days, **flags}
+
+
+def conditions_if_any(fields: Fields) -> Conditions | None:
+    flags = fields.get("AllOrNone", False), fields.get("Confirmed", False)
+    conditions = Conditions(fields.get("Capacity"), *flags, fields.get("SettlDays"))
+    return None if conditions == _NO_CONDITIONS else conditions
 
 
 def order_keywords(command_id: str, body: Fields) -> Fields:
     """The arguments that every Order takes."""
-    return {"id": command_id, "codes": codes_if_any(body), "name": body.get("OrderName", "")}
+    named = {"id": command_id, "name": body.get("OrderName", "")}
+    return named | {"codes": codes_if_any(body), "conditions": conditions_if_any(body)}
 
 
 def single_order(order: Order, size: int | None, price: Decimal | None) -> Fields:

@@ -9,6 +9,7 @@ from tbsp_terminal.fix.fields import (
     NO_SYMBOL,
     SIDE_CODES,
     Fields,
+    condition_fields,
     forbid,
     incorrect,
     named,
@@ -35,11 +36,13 @@ _VENUES = "the venue sets it: leave it out"
 
 def message_of(order: Negotiate) -> Message:
     whose = parties(order.codes, counterparty=named(order.counterparty) or "")
+    extra = condition_fields(order.conditions)
+    whose["Capacity"] = extra.pop("Capacity", None)
     if order.counterparty is None:
         terms = subject(order.security, order.side) | terms_fields(order.repo) | whose
         terms |= {"OrderQty": order.size, "Price": order.price}
         body = {"QuoteReqID": order.id, "NoRelatedSym": [terms], "OrderName": order.name}
-        return Message("QuoteRequest", body)
+        return Message("QuoteRequest", body | extra)
     report = {
         "TradeReportID": order.id,
         "PreviouslyReported": False,
@@ -51,7 +54,7 @@ def message_of(order: Negotiate) -> Message:
         "NoSides": [{"Side": SIDE_CODES[order.side], "OrderID": NO_ORDER, **whose}],
         "OrderName": order.name,
     }
-    return Message("TradeCaptureReport", report | terms_fields(order.repo))
+    return Message("TradeCaptureReport", report | terms_fields(order.repo) | extra)
 
 
 def asking_of(body: Fields) -> Negotiate:
@@ -89,6 +92,7 @@ def request_message(own: OwnRequest) -> Message:
     }
     body = {"QuoteReqID": request.id, "NoRelatedSym": [terms], "Incoming": own.incoming}
     body |= {"RequestKind": request.kind.value, "Concludes": request.concludes or None}
+    body["SettlDays"] = request.settlement_days
     return Message("QuoteRequest", body)
 
 
@@ -102,6 +106,7 @@ def request_of(body: Fields) -> OwnRequest:
         repo=terms_if_any(terms),
         collateral_price=terms.get("CollateralPx"),
         concludes=body.get("Concludes", False),
+        settlement_days=body.get("SettlDays"),
     )
     return OwnRequest(request, body["Incoming"], party(terms, COUNTERPARTY))
 

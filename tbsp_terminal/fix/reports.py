@@ -59,6 +59,7 @@ def order_state(proposal: Proposal) -> Fields:
         "AvgPx": leg.average_price or 0,
         "MaxFloor": proposal.show,
         "Anonymous": proposal.anonymous or None,
+        "AllOrNone": proposal.is_whole or None,
         **book_field(proposal.book),
         **terms_fields(proposal.repo),
     }
@@ -143,6 +144,7 @@ def proposal_of(message: Message) -> Proposal:
         book=book_of(body),
         repo=terms_if_any(body),
         anonymous=body.get("Anonymous", False),
+        is_whole=body.get("AllOrNone", False),
     )
 
 

@@ -56,7 +56,9 @@ def _known(body: Fields, command: Command, picture: Picture, states: OrderStates
         case GiveQuote(asked) if rfq := picture.requests.get(asked.upper()):
             return _security(picture, rfq.request.series)
         case Negotiate(code, repo=period):
-            settles = (period.opening or _LEFT_OUT) if period else picture.settlement_date
+            days = command.conditions.settlement_days if command.conditions else None
+            usual = picture.settlement_date if days is None else _LEFT_OUT
+            settles = (period.opening or _LEFT_OUT) if period else usual
             return {**_security(picture, code), "SettlDate": settles}
         case TakeRepo(proposal_id):
             if found := picture.repo_offer(proposal_id):

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 import msgspec
 from msgspec import Meta
-from msgspec.structs import asdict, replace
+from msgspec.structs import asdict
 
 from tbsp_terminal.files.documents import Document
 from tbsp_terminal.market import rules
@@ -61,7 +61,7 @@ class Settings(Document, kw_only=True):
             chosen = msgspec.convert(asdict(edition.settings) | self.market, rules.Settings)
         except msgspec.ValidationError as error:
             raise InputError(f"[market]: {error}") from None
-        return replace(edition, settings=chosen)
+        return edition.with_settings(chosen)
 
     def changed(self, **changes: object) -> "Settings":
         """A copy, checked as the file is."""
@@ -104,7 +104,8 @@ def settings_text(settings: Settings) -> str:
         "[market]",
     ]
     for name, value in asdict(settings.rules().settings).items():
-        lines.append(("" if name in settings.market else "# ") + _assignment(name, value))
+        if value is not None:
+            lines.append(("" if name in settings.market else "# ") + _assignment(name, value))
     return "\n".join(lines) + "\n"
 
 

@@ -29,6 +29,7 @@ _DEEDS = {
     Right.QUOTE_REPO: ("enter two-sided Repo Proposals", Segment.REPO),
     Right.STRIKE: ("enter Striker Price Proposals", Segment.CASH),
     Right.REQUEST_QUOTE: ("request a quote", Segment.CASH),
+    Right.MARK: ("mark a security", None),
     Right.SUPERVISE: ("supervise the market", None),
 }
 _INSTEAD = (
@@ -117,6 +118,8 @@ def check_hours(rules: Rules, now: datetime, phase: Phase, right: Right) -> None
 
 
 def sizes_in(rules: Rules, security: Security, book: BookName) -> Sizes:
+    if rules.regulated is not None:
+        return Sizes(security.face, security.face)
     sizes = rules.sizes[security.currency]
     if book is BookName.CASH:
         return sizes
@@ -126,6 +129,11 @@ def sizes_in(rules: Rules, security: Security, book: BookName) -> Sizes:
             "Annex C", f"the {book} book has no {security.currency} securities: use the cash book"
         )
     return Sizes(sizes.step, least, can_hide=sizes.can_hide)
+
+
+def no_conditions() -> Rejection:
+    """To ignore one would be to deal on other terms than were meant."""
+    return Rejection("Art. 21e", "these rules know no such condition of an order: leave it out")
 
 
 def check_codes(member: Member, codes: ShortCodes | None) -> ShortCodes:
@@ -198,7 +206,7 @@ def check_price_range(security: Security, price: Decimal) -> None:
 def check_price(rules: Rules, security: Security, price: Decimal) -> Decimal:
     """The price as the book keeps it, with the decimals of the price step."""
     check_price_range(security, price)
-    step = rules.settings.price_step
+    step = rules.price_step(security)
     if price % step:
         below = _on_step(price, step, ROUND_FLOOR)
         raise Rejection(

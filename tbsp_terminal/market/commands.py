@@ -19,9 +19,19 @@ class Command(Struct, frozen=True, kw_only=True, tag=True):
     id: str = ""  # chosen by the sender; the venue carries out each id once
 
 
+class Conditions(Struct, frozen=True, omit_defaults=True):
+    """What only an order on the regulated market can add."""
+
+    capacity: Literal["P", "W", "O", "D"] | None = None  # None for W (§40)
+    is_whole: bool = False  # WAN: whole in one trade, or not at all
+    is_confirmed: bool = False  # beyond a warning limit (§42.2)
+    settlement_days: int | None = None  # of a block trade
+
+
 class Order(Command, frozen=True, kw_only=True):
     codes: ShortCodes | None = None
     name: str = ""  # the sender's own name for it
+    conditions: Conditions | None = None
 
 
 class Quote(Order, frozen=True):
@@ -333,6 +343,13 @@ class Reprice(Command, frozen=True):
     price: Decimal
 
 
+class Mark(Command, frozen=True):
+    """The operator replaces the status marks that it has set (§47)."""
+
+    security: str
+    marks: tuple[str, ...] = ()
+
+
 class ChangeHours(Command, frozen=True):
     """Of the open phase, or of repo, until changed again. With no times, the usual ones."""
 
@@ -405,6 +422,7 @@ OfficeCommand = (
     | Intervene
     | Calibrate
     | Reprice
+    | Mark
     | ChangeHours
     | CloseDay
     | Incident

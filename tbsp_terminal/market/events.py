@@ -133,6 +133,13 @@ class ConsentRefused(_Event, frozen=True):
     at: datetime
 
 
+class PriceRefused(_Event, frozen=True):
+    """How many orders in the security have been rejected for their price (§46.3)."""
+
+    series: str
+    count: int
+
+
 class ScheduleChanged(_Event, frozen=True):
     schedule: Schedule
 
@@ -194,7 +201,7 @@ class Accepted(_Event, frozen=True):
 
 
 class Rejected(_Event, frozen=True):
-    """The only event of a command that changed nothing."""
+    """The last event of a command that was not carried out."""
 
     command_id: str
     rule: str
@@ -227,6 +234,7 @@ Event = (
     | RequestClosed
     | Notice
     | ConsentRefused
+    | PriceRefused
     | ScheduleChanged
     | RegimeChanged
     | Restricted

@@ -8,7 +8,7 @@ from tbsp_terminal.market.checks import MIN_YIELD
 from tbsp_terminal.market.rules import Rules
 from tbsp_terminal.market.securities import MAX_TABLE_DAYS, DayTable, Security, SecurityType
 from tbsp_terminal.market.text import quoted
-from tbsp_terminal.market.units import MAX_PRICE
+from tbsp_terminal.market.units import MAX_PRICE, MAX_SIZE
 
 SERIES = re.compile(r"(?!(?:ALL|GC|TRI)$)[A-Z][A-Z0-9_-]{1,15}")
 _MAX_FIGURE_CHARS = 16
@@ -25,7 +25,11 @@ def flaw_in(security: Security, rules: Rules) -> str:
         return f"maturity: {security.maturity} is outside the years {YEARS[0]} to {YEARS[-1]}"
     if sizes is None:
         return f"currency: {quoted(security.currency)} is not {' or '.join(rules.sizes)}"
-    if security.face <= 0 or sizes.step % security.face:
+    if security.issue_size is not None and not 0 < security.issue_size <= MAX_SIZE:
+        return f"issue_size: {security.issue_size} is not between 0 and {MAX_SIZE}"
+    if not 0 < security.face <= MAX_SIZE or (
+        rules.regulated is None and sizes.step % security.face
+    ):
         return f"face: {security.face} does not divide the size step {sizes.step}"
     if security.coupon and not _is_between(security.coupon, 0, 100):
         return f"coupon: {security.coupon} is not from 0 to 100 percent"

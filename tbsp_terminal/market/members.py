@@ -37,11 +37,12 @@ class Segment(StrEnum):
     INSTITUTIONAL = "institutional"
 
 
-class ShortCodes(Struct, frozen=True, gc=False):
+class ShortCodes(Struct, frozen=True, gc=False, omit_defaults=True):
     """Who decided on an order and who executed it: a person or an algorithm (Art. 21e.1)."""
 
     decision: int
     execution: int
+    capacity: str = ""  # on the regulated market: for whose account (§40)
 
 
 class Custodian(Struct, frozen=True):

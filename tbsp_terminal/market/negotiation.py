@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from tbsp_terminal.market import repo
 from tbsp_terminal.market.calendar import day_of
-from tbsp_terminal.market.checks import check_listing, check_price, check_size
+from tbsp_terminal.market.checks import check_listing, check_price, check_size, no_conditions
 from tbsp_terminal.market.commands import Negotiate
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
@@ -42,6 +42,8 @@ def check_negotiation(
     order: Negotiate,
 ) -> tuple[Decimal, RepoTerms | None]:
     """The price or rate as the venue keeps it, and a repo's dates. No listing means a basket."""
+    if order.conditions is not None:
+        raise no_conditions()
     if listing is not None:
         check_listing(rules, listing)
     if order.repo is not None:

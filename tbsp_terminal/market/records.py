@@ -99,6 +99,7 @@ class Proposal(Struct, frozen=True, gc=False):
     book: BookName = BookName.CASH
     repo: RepoTerms | None = None
     anonymous: bool = False  # of a Repo Proposal; the others always are
+    is_whole: bool = False  # WAN
 
     @property
     def is_double(self) -> bool:
@@ -167,6 +168,7 @@ class Request(Struct, frozen=True):
     collateral_price: Decimal | None = None  # None for a basket
     concludes: bool = False  # when it expires; otherwise it lapses
     plea: Plea | None = None
+    settlement_days: int | None = None  # of a block trade
 
 
 class Party(Struct, frozen=True, gc=False):

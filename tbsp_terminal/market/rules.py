@@ -11,13 +11,14 @@ from typing import Annotated, Any, Literal
 import msgspec
 from dateutil.relativedelta import relativedelta
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from tbsp_terminal.market.calendar import Calendar
 from tbsp_terminal.market.clearing import ClearingRules
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.securities import Security
-from tbsp_terminal.market.tariff import Tariff
+from tbsp_terminal.market.tariff import Tariff, Tier
 from tbsp_terminal.market.text import quoted
 
 _EDITIONS = Path(__file__).with_name("editions")
@@ -55,6 +56,7 @@ class Right(StrEnum):
     QUOTE_REPO = "quote repo"
     STRIKE = "striker price"
     REQUEST_QUOTE = "request quote"
+    MARK = "mark"  # a security's status
 
 
 class Provision(StrEnum):
@@ -128,6 +130,23 @@ class CancellationRules(Struct, frozen=True):
     answer_s: int | None = None
 
 
+class PriceStep(Struct, frozen=True):
+    step: Decimal
+    face_below: int | None = None
+
+
+class RegulatedRules(Struct, frozen=True):
+    price_steps: tuple[PriceStep, ...]
+    warning_points: Decimal
+    warning_percent: int
+    most_percent: int
+    block_points: Decimal
+    least_block: int
+    blocks_until: time
+    same_day_blocks_until: time
+    marked_days: int
+
+
 class Bucket(Struct, frozen=True):
     name: str
     up_to_months: int | None = None
@@ -157,10 +176,19 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     shift_removed_s: _Positive
     fixing_makers: _Positive
     fixing_dropped_percent: Annotated[int, Meta(ge=0, lt=100)]
+    # The regulated market's alone.
+    halt_after_rejections: _Positive | None = None
+    obligatory_unit: _Positive | None = None
+    least_order: _Positive | None = None
+    issue_size: _Positive | None = None
+    least_liquid_block: _Positive | None = None
+    reference_follows_close: bool | None = None
+    trade_fee: Decimal | None = None
 
     def __post_init__(self) -> None:
         for name, value in msgspec.structs.asdict(self).items():
-            if isinstance(value, Decimal) and not (value.is_finite() and value > 0):
+            is_free = name == "trade_fee" and isinstance(value, Decimal) and value.is_zero()
+            if isinstance(value, Decimal) and not (is_free or (value.is_finite() and value > 0)):
                 raise ValueError(f"{name} must be above zero")
 
 
@@ -190,6 +218,29 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     duty: DutyRules
     fixing: FixingRules
     settings: Settings
+    regulated: RegulatedRules | None = None
+    trades_without_interest: bool = False  # where it is not known
+
+    def with_settings(self, settings: Settings) -> "Rules":
+        if (fee := settings.trade_fee) is None:
+            return replace(self, settings=settings)
+        flat = Tier(fee, fee)
+        fees = replace(self.fees, tiers=dict.fromkeys(self.fees.monthly, (flat,)), foreign=flat)
+        return replace(self, settings=settings, fees=fees)
+
+    def price_step(self, security: Security) -> Decimal:
+        if self.regulated is None:
+            return self.settings.price_step
+        steps = self.regulated.price_steps
+        return next(e.step for e in steps if e.face_below is None or security.face < e.face_below)
+
+    def lacks_data(self, security: Security, settlement: date | None = None) -> bool:
+        """To value it on that day, or with none given, on any."""
+        if self.trades_without_interest and security.coupon is None:
+            security = replace(security, coupon=Decimal(0))
+        if settlement is None:
+            return security.lacks_interest_data
+        return security.lacks_interest_data_on(settlement)
 
     def has(self, *rights: Right) -> bool:
         """Whether any role has any of them."""
@@ -242,7 +293,8 @@ EDITIONS = ("latest", "2020", "2014", "regulated")
 def edition(name: str = "latest") -> Rules:
     if name not in EDITIONS:
         raise InputError(f"there are no rules {quoted(name)}: use {' or '.join(EDITIONS)}")
-    return msgspec.convert(_data(name), Rules)
+    rules = msgspec.convert(_data(name), Rules)
+    return rules.with_settings(rules.settings)
 
 
 def _data(name: str) -> dict[str, Any]:

@@ -66,6 +66,8 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
     reference_price: Decimal | None = None
     reference_date: date | None = None
     issue_price: Decimal | None = None
+    issuer: str = ""  # empty for the Treasury
+    issue_size: int | None = None  # in face value
     illustrative: tuple[str, ...] = ()  # fields that are made up; "all" if the security is
     inferred: tuple[str, ...] = ()  # fields worked out, not published
     interest_table: DayTable | None = None  # accrued per bond, by settlement date
@@ -124,6 +126,7 @@ class Listing(Struct, frozen=True):
     halted_until: datetime | None = None
     stopped_for: str = ""  # why the operator has suspended or withdrawn it
     guards: Guards = Guards()
+    marks: tuple[str, ...] = ()  # that the operator has set (§47)
 
 
 def find(code: str, securities: Iterable[Security]) -> Security:

@@ -29,12 +29,13 @@ class Valuation:
             raise InputError(
                 f"{security.series} matures on {security.maturity}: settle before that day"
             )
-        if security.lacks_interest_data:
+        if rules.lacks_data(security):
             raise InputError(f"{security.series} has no coupon rate or index ratio: list one")
         self.security = security
         self.settlement = settlement
         self.accrued = Decimal("0.00")  # per bond
         self.record_date: date | None = None  # the next one
+        self.is_ex_coupon = False
         self.flows: dict[int, Decimal] = {}  # per bond, by days from settlement
         self._ratio = security.index_ratio_on(settlement)
         self._days = (security.maturity - settlement).days
@@ -52,12 +53,15 @@ class Valuation:
         start, ends = self._periods_from(settlement)
         if settlement > rules.record_date(security, ends[0]):
             del ends[0]  # the seller keeps this coupon, so the buyer pays no interest
+            self.is_ex_coupon = True
         else:
             earned = coupon * self._ratio * (settlement - start).days
             self.accrued = rounded(earned / (ends[0] - start).days)
         table = security.interest_table
         if table is not None and (published := table.on(settlement)) is not None:
             self.accrued = rounded(published)  # Annex D Art. 4.2
+        elif rules.trades_without_interest and security.coupon is None:
+            self.accrued = Decimal("0.00")
         self.record_date = rules.record_date(security, ends[0]) if ends else None
         self.flows = {(end - settlement).days: coupon for end in ends if coupon}
 

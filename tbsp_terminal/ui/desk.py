@@ -80,6 +80,8 @@ class Desk:
             return False
         if action.group == "Annex N" and self.picture.member.role is Role.OPERATOR:
             return False
+        if action.market and not self.picture.rules.has(*action.market):
+            return False
         return not action.right or self.picture.may(*action.right)
 
     def say(self, text: str, ink: Ink = "text", topic: str = "") -> None:

@@ -23,7 +23,7 @@ class DutyWatch:
     def review(self, is_due: bool) -> str:
         """Gives a warning, once a day for each benchmark, while its duty can still just be met."""
         picture, minute = self._picture, self._picture.now.replace(second=0, microsecond=0)
-        if not picture.may(Right.PROPOSE) or not (is_due or minute != self._counted_at):
+        if not picture.may(Right.QUOTE) or not (is_due or minute != self._counted_at):
             return ""
         self._counted_at, self._standings = minute, list(standings(picture, picture.member.code))
         at_risk = [
@@ -44,7 +44,7 @@ class DutyWatch:
 
     def spans(self) -> Iterator[Span]:
         picture = self._picture
-        if picture.phase is not Phase.OPEN or not picture.may(Right.PROPOSE):
+        if picture.phase is not Phase.OPEN or not picture.may(Right.QUOTE):
             return
         if found := self._standings:
             in_order = sum(each.is_in_order for each in found)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from math import ceil
 
+from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.records import RepoTerms, Side
 from tbsp_terminal.market.units import MILLION, rounded
 from tbsp_terminal.ui.lines import Span
@@ -13,11 +14,20 @@ from tbsp_terminal.ui.theme import Ink
 
 @lru_cache(maxsize=1024)
 def millions(size: int) -> str:
-    return f"{Decimal(size) / MILLION:,.1f}" if size else ""
+    """With more decimals only for a size that one would round."""
+    places = 6 if size % 1_000 else 3 if size % 100_000 else 1
+    return f"{Decimal(size) / MILLION:,.{places}f}" if size else ""
 
 
 def signed_millions(size: int) -> str:
-    return f"{Decimal(size) / MILLION:+,.1f}" if size else ""
+    return f"+{millions(size)}" if size > 0 else millions(size)
+
+
+def sized(picture: Picture, series: str, size: int, signed: bool = False) -> str:
+    """In millions, or on the regulated market in bonds."""
+    if not (size and picture.rules.regulated and series in picture.listings):
+        return signed_millions(size) if signed else millions(size)
+    return f"{size // picture.listings[series].security.face:{'+' * signed},}"
 
 
 def percent(yield_: Decimal | None) -> str:

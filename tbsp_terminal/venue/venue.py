@@ -312,7 +312,9 @@ class Venue:
                 seat.listener([views.Stopped(f"The line is closed after a fault: {error!r}")])
 
     def _picture(self, login: Login, member: Member) -> Iterator[View]:
-        yield views.Welcome(login, self.rules, isinstance(self._clock, SimulatedClock))
+        told = replace(self.rules.settings, halt_after_rejections=None)  # a secret (§46.4)
+        rules = self.rules if told == self.rules.settings else replace(self.rules, settings=told)
+        yield views.Welcome(login, rules, isinstance(self._clock, SimulatedClock))
         yield views.Clock(self.now)
         yield from self._audience.whole((*self._engine.snapshot(), *self._notices), member)
 

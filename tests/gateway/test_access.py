@@ -54,6 +54,7 @@ SUPERVISING = (
     "security DS1034 suspend asked",
     "security DS1034 reference 93",
     "guard all usual",
+    "mark DS1034 pr",
     "hours usual",
     "day 2027-03-01 closed",
     "incident down",

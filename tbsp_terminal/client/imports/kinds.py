@@ -31,7 +31,7 @@ STATEMENT = Kind(
     "statement", (SECURITY, "date", "number", "nominal"), statement.read_statement, _DEALER
 )
 QUOTES = Kind(
-    "quotes", (SECURITY, "anchor|bid", "bid_size|size"), quote_sheet.read_quotes, (Right.PROPOSE,)
+    "quotes", (SECURITY, "anchor|bid", "bid_size|size"), quote_sheet.read_quotes, (Right.QUOTE,)
 )
 POSITIONS = Kind(
     "positions", (SECURITY, "nominal", "price|book_value"), risk.read_positions, _DEALER

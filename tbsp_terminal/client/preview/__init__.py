@@ -1,8 +1,10 @@
 """What a command would do, in plain words, before it is sent. The venue has the last word."""
 
+from msgspec.structs import replace
+
 from tbsp_terminal.client import cancelling, supervising
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.client.preview import books, earlier, negotiated, repo
+from tbsp_terminal.client.preview import books, earlier, negotiated, regulated, repo
 from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text
 from tbsp_terminal.market import checks, commands
 from tbsp_terminal.market.commands import Command
@@ -40,7 +42,8 @@ def preview(command: Command, picture: Picture) -> Preview:
 def hindrance(picture: Picture, series: str, right: Right) -> str:
     """Why no order could be sent in the security now, whatever its terms."""
     try:
-        check_may(picture, right)
+        if not (picture.rules.regulated and right is Right.NEGOTIATE):  # a block has its own hours
+            check_may(picture, right)
         if right not in (Right.REPO, Right.NEGOTIATE_REPO):
             checks.check_listing(picture.rules, picture.listing(series))
     except Rejection as rejection:
@@ -50,6 +53,12 @@ def hindrance(picture: Picture, series: str, right: Right) -> str:
 
 def _preview(command: Command, picture: Picture) -> Preview:
     match command:
+        case commands.Apply() | commands.Propose() if picture.rules.regulated:
+            return regulated.order(command, picture)
+        case commands.Negotiate() if picture.rules.regulated:
+            return regulated.block(command, picture)
+        case commands.Order(conditions=commands.Conditions()) if not picture.rules.regulated:
+            raise checks.no_conditions()
         case commands.Apply():
             return books.application(command, picture)
         case commands.Quote(code, bid_size, bid, offer, offer_size, show, suspended, book):
@@ -128,6 +137,12 @@ def _replaced(command: Command, picture: Picture) -> Proposal | None:
 def _change(command: commands.Change, picture: Picture) -> Preview:
     own = _one_side(picture, command.proposal, "send a new quote instead")
     side, size, price = Side.BUY if own.bid else Side.SELL, command.size, command.price
+    if picture.rules.regulated:
+        asked = command.conditions or commands.Conditions()
+        kept = replace(asked, capacity=asked.capacity or own.codes.capacity, is_whole=own.is_whole)
+        return regulated.order(
+            commands.Propose(own.series, side, size, price, conditions=kept), picture, own
+        )
     if own.repo is not None:
         return repo.change(command, own, picture)
     if own.book is BookName.MID:

@@ -80,7 +80,7 @@ def proposal(
     if suspended:
         return Preview(summary, "it stays suspended until you resume it")
     for side, (_, price) in terms.items():
-        _check_meets_none_of_own(picture, book, series, side, price, replaced)
+        check_meets_none_of_own(picture, book, series, side, price, replaced)
     for side, (_, price) in terms.items():
         if checks.sets_off_halt(picture.rules, listing, price):
             reference = price_text(listing.reference_price or price)
@@ -105,7 +105,7 @@ def mid_order(command: commands.MidOrder, picture: Picture) -> Preview:
     return Preview(f"at {mean or limit}, {money}", f"{obstacle}: {outcome}" if obstacle else "")
 
 
-def _check_meets_none_of_own(
+def check_meets_none_of_own(
     picture: Picture,
     book: BookName,
     series: str,

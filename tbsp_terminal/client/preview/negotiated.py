@@ -2,6 +2,7 @@
 
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.preview.books import others_size
+from tbsp_terminal.client.preview.regulated import block_text
 from tbsp_terminal.client.preview.repo import legs_text
 from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text
 from tbsp_terminal.market.commands import Negotiate
@@ -69,6 +70,8 @@ def request_text(picture: Picture, request: Request, side: Side) -> str:
     series, size, price = request.series, request.size, request.price
     if request.kind is RequestKind.RFQ:
         return f"{side} {series} {size_text(size)}, at a price that the maker is to give"
+    if request.settlement_days is not None:
+        return block_text(picture, request, side)
     if request.repo is not None:
         return legs_text(picture, series, side, size, price, request.repo, request.collateral_price)
     money = settlement_text(picture, series, side, size, price)

@@ -69,8 +69,8 @@ class QuotingTool:
         picture = self._picture
         if not picture.is_live:
             raise LinkDownError(f"Not started: {picture.link.detail}")
-        check_right(picture.rules, picture.member, Right.PROPOSE)
-        check_hours(picture.rules, picture.now, picture.phase, Right.PROPOSE)
+        check_right(picture.rules, picture.member, Right.QUOTE)
+        check_hours(picture.rules, picture.now, picture.phase, Right.QUOTE)
         if not picture.member.algorithm_codes:
             raise Rejection("Art. 21e", "no algorithm has a short code: ask the operator for one")
         wanted = [each for each in series if each in self.sheet.lines and each in picture.listings]
@@ -202,7 +202,7 @@ class QuotingTool:
     def _bring_back(self) -> None:
         """An earlier day's sheet returns as suspended quotes."""
         picture, sheet = self._picture, self.sheet
-        if sheet.lines and sheet.day != picture.day and picture.may(Right.PROPOSE):
+        if sheet.lines and sheet.day != picture.day and picture.may(Right.QUOTE):
             sheet.day, sheet.lines = (
                 picture.day,
                 {s: e for s, e in sheet.lines.items() if s in picture.listings},

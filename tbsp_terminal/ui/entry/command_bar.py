@@ -82,7 +82,9 @@ class CommandBar:
         return f"{verb.usage} · {verb.meaning}" if verb else ""
 
     def _command(self) -> Command:
-        command = with_request(parse(self._field.text), lambda _: None)
+        command = self._desk.picture.in_face_value(
+            with_request(parse(self._field.text), lambda _: None)
+        )
         # If that request lapses before Enter, the answer must not go to the next one.
         if isinstance(command, Accept) and command.request is None:
             return Accept(self._request)

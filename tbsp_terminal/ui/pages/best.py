@@ -3,22 +3,30 @@
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import partial
+from types import ModuleType
 
 from tbsp_terminal.client.connection import Link, Update
 from tbsp_terminal.market.checks import APPLYING
 from tbsp_terminal.market.commands import Resume, Suspend
 from tbsp_terminal.market.events import DayStarted, Delisted, ListingChanged
 from tbsp_terminal.market.records import BookName, Proposal, Side
+from tbsp_terminal.market.regulated import marks
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Security, SecurityType, Status
 from tbsp_terminal.market.units import price_text
 from tbsp_terminal.market.views import Clock, Depth, Statistics
 from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.desk import Desk
-from tbsp_terminal.ui.entry import tickets
+from tbsp_terminal.ui.entry import regulated_tickets, tickets
 from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.ticket import Ticket
-from tbsp_terminal.ui.figures import change, date_text, millions, percent, side_ink, signed_millions
+from tbsp_terminal.ui.figures import (
+    change,
+    date_text,
+    percent,
+    side_ink,
+    sized,
+)
 from tbsp_terminal.ui.lines import Line, Span
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
@@ -42,6 +50,10 @@ class BestPage(Page[str]):
             Right.APPLY
         )
         return BookName.INSTITUTIONAL if starts_there != self._switched else BookName.CASH
+
+    @property
+    def _tickets(self) -> ModuleType:
+        return regulated_tickets if self.picture.rules.regulated else tickets
 
     def offers(self, action: Action) -> bool:
         if action.name in ("buy", "sell"):
@@ -76,8 +88,15 @@ class BestPage(Page[str]):
             *sided(Side.SELL),
             Column("Last", self._last_cell, 6, 2, self._last, ruled=True, flashes=True),
             Column("Chg", lambda s: change(self._change(s)), 5, 4, self._change),
-            Column("Vol", lambda s: millions(self._volume(s)), 5, 5, self._volume),
-            Column("Pos", lambda s: signed_millions(self._net(s)), 5, 6, self._net, ruled=True),
+            Column("Vol", lambda s: sized(self.picture, s, self._volume(s)), 5, 5, self._volume),
+            Column(
+                "Pos",
+                lambda s: sized(self.picture, s, self._net(s), signed=True),
+                5,
+                6,
+                self._net,
+                ruled=True,
+            ),
         ]
 
     def rows(self) -> Iterable[str]:
@@ -96,11 +115,12 @@ class BestPage(Page[str]):
     def words(self, row: str) -> str:
         security = self._security(row)
         benchmark = "benchmark" if security.benchmark else ""
-        kind = f"{security.type} {security.currency} {benchmark}"
+        kind = f"{security.type} {security.currency} {benchmark} {security.issuer}"
         return f"{row} {security.isin} {kind} {security.maturity.year}"
 
     def caption(self) -> str:
-        return "watchlist" if self.desk.preferences.memory.watchlist_only else "sizes in millions"
+        sizes = f"sizes in {'bonds' if self.picture.rules.regulated else 'millions'}"
+        return "watchlist" if self.desk.preferences.memory.watchlist_only else sizes
 
     @property
     def title(self) -> str:
@@ -129,19 +149,19 @@ class BestPage(Page[str]):
                 self.outdated = True
 
     def do_buy(self) -> None:
-        self._open(partial(tickets.application, side=Side.BUY))
+        self._open(partial(self._tickets.application, side=Side.BUY))
 
     def do_sell(self) -> None:
-        self._open(partial(tickets.application, side=Side.SELL))
+        self._open(partial(self._tickets.application, side=Side.SELL))
 
     def do_quote(self) -> None:
         self._open(tickets.quote)
 
     def do_bid(self) -> None:
-        self._open(partial(tickets.one_side, side=Side.BUY))
+        self._open(partial(self._tickets.one_side, side=Side.BUY))
 
     def do_offer(self) -> None:
-        self._open(partial(tickets.one_side, side=Side.SELL))
+        self._open(partial(self._tickets.one_side, side=Side.SELL))
 
     def do_mid_price(self) -> None:
         if series := self.selected():
@@ -149,7 +169,7 @@ class BestPage(Page[str]):
 
     def do_negotiate(self) -> None:
         if series := self.selected():
-            self.desk.entry = tickets.negotiation(self.desk, series)
+            self.desk.entry = self._tickets.negotiation(self.desk, series)
 
     def do_strike(self) -> None:
         if series := self.selected():
@@ -237,6 +257,12 @@ class BestPage(Page[str]):
 
     def _mark_cell(self, series: str) -> Span:
         listing = self.picture.listings[series]
+        if self.picture.rules.regulated and listing.status not in (
+            Status.EXPIRED,
+            Status.WITHDRAWN,
+        ):
+            found = marks(self.picture.rules, listing, self.picture.day)
+            return Span(" ".join(found), "error" if "zw" in found else "warning")
         if listing.status in _MARKS:
             return Span(_MARKS[listing.status], "error")
         return Span("B" if listing.security.benchmark else "", "dim")
@@ -252,7 +278,10 @@ class BestPage(Page[str]):
         return Span(date_text(self._security(series).maturity), "dim")
 
     def _size_cell(self, side: Side, series: str) -> Span:
-        own, size = self._is_own(side, series), millions(self._size(side, series) or 0)
+        own, size = (
+            self._is_own(side, series),
+            sized(self.picture, series, self._size(side, series) or 0),
+        )
         return Span(f"•{size}" if own else size, price_ink(self.picture, "own" if own else "text"))
 
     def _yield_cell(self, side: Side, series: str) -> Span:

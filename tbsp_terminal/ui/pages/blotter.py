@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -20,7 +21,7 @@ from tbsp_terminal.market.views import OwnTrade
 from tbsp_terminal.posttrade.confirmations import charge_text
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.command_bar import CommandBar
-from tbsp_terminal.ui.figures import day_text, millions, time_left
+from tbsp_terminal.ui.figures import day_text, millions, sized, time_left
 from tbsp_terminal.ui.lines import Line, Span, facts, heading
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.trade_cells import (
@@ -59,7 +60,13 @@ class BlotterPage(Page[OwnTrade]):
         return "Open repos" if self._shows_repos else self.TITLE
 
     def columns(self) -> Sequence[Column[OwnTrade]]:
-        return [*DAY_COLUMNS, Column("Cancel", self._time_to_cancel, 6, 2)]
+        def size(trade: OwnTrade) -> str:
+            return sized(self.picture, trade.contract.series, trade.contract.nominal)
+
+        columns = (
+            replace(each, cell=size) if each.title == "Size" else each for each in DAY_COLUMNS
+        )
+        return [*columns, Column("Cancel", self._time_to_cancel, 6, 2)]
 
     def tape(self) -> Tape[OwnTrade]:
         self._file(())
@@ -151,7 +158,7 @@ class BlotterPage(Page[OwnTrade]):
             "Buyer": buyer,
             "Seller": seller,
             "Order": party.order_id + (", aggressor" if contract.aggressor is row.side else ""),
-            "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution}",
+            "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution} {party.codes.capacity}",
         }
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
         if struck := contract.cancellation:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from tbsp_terminal import __version__
+from tbsp_terminal.client.conditions import USAGE
 from tbsp_terminal.client.language import VERBS
 from tbsp_terminal.client.supervising import forms_of
 from tbsp_terminal.ui.actions import ACTIONS, Action
@@ -22,6 +23,16 @@ _SIGNS = (
     ("×", "No repo can be made for this term. The panel says why"),
     ("Pos", "My position: the opening one, and what I have dealt since"),
     ("A • s", "On the Desk: kept by the tool; live; suspended"),
+)
+_REGULATED_SIGNS = (
+    ("100b", f"In a command, a number of bonds. An order can end in {USAGE}, a block in T+0"),
+    ("W P O D", "On own account; for a client; as liquidity provider; for a client held elsewhere"),
+    ("RBZ WAN", "It trades at once and never rests; it trades whole in one trade or not at all"),
+    ("od bo on", "The last three days with the coupon; without it; its interest is not known"),
+    ("rw br", "The last three days with an instalment; without it"),
+    ("zw an", "Suspended or halted; it has a liquidity provider"),
+    ("pr up re li", "The issuer is in breach, bankrupt, restructuring or in liquidation"),
+    *(each for each in _SIGNS if each[0] in ("•", "*", "~", "▲ ▼", "Pos")),
 )
 
 
@@ -60,7 +71,8 @@ class HelpPage(Page[Topic]):
             usages = [form[:2] for form in forms_of(name)] or [(verb.usage, verb.meaning)]
             for usage, meaning in usages if self.picture.may(*verb.rights) else ():
                 yield Topic("Commands", name, f"{usage} · {meaning}")
-        yield from (Topic("Signs", sign, meaning) for sign, meaning in _SIGNS)
+        signs = _REGULATED_SIGNS if self.picture.rules.regulated else _SIGNS
+        yield from (Topic("Signs", sign, meaning) for sign, meaning in signs)
 
     def key(self, row: Topic) -> Topic:
         return row

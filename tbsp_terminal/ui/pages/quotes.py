@@ -11,9 +11,9 @@ from tbsp_terminal.market.commands import MidOrder, Resume, Suspend, Withdraw
 from tbsp_terminal.market.records import BookName, Proposal, ProposalStatus, Side
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Status
-from tbsp_terminal.market.views import Clock, OwnMember
-from tbsp_terminal.ui.entry import repo_tickets, tickets
-from tbsp_terminal.ui.figures import millions, percent, side_ink, terms_text
+from tbsp_terminal.market.views import Clock, OwnMember, Welcome
+from tbsp_terminal.ui.entry import regulated_tickets, repo_tickets, tickets
+from tbsp_terminal.ui.figures import millions, percent, side_ink, sized, terms_text
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.security_panel import price_ink, security_panel
@@ -35,25 +35,31 @@ class QuotesPage(Page[Proposal]):
     def columns(self) -> Sequence[Column[Proposal]]:
         bid, offer = Side.BUY, Side.SELL
         limits = [Column("Limit", self._limits, 5, 2, ruled=True)]
-        return [
+        columns: list[Column[Proposal]] = [
             Column("Security", lambda p: Span(p.series, "strong"), 8, 0, lambda p: p.series, True),
             Column("ID", lambda p: p.id, 5, 2, lambda p: int(p.id[1:]), True),
             Column("Book", lambda p: _BOOKS[p.book], 4, 1, lambda p: p.book, True),
             Column("Name", lambda p: p.name, 4, 7, lambda p: p.name, True),
             Column("State", self._state, 9, 0, lambda p: p.status, True),
             Column("Away", partial(self._away, bid), 4, 4, ruled=True),
-            Column("Size", partial(_size, bid), 5, 1, flashes=True),
+            Column("Size", partial(self._size, bid), 5, 1, flashes=True),
             Column("Yield", partial(self._yield, bid), 5, 5),
             Column("Bid", partial(self._price, bid), 6, 0, flashes=True),
             Column("Offer", partial(self._price, offer), 6, 0, ruled=True, flashes=True),
             Column("Yield", partial(self._yield, offer), 5, 5),
-            Column("Size", partial(_size, offer), 5, 1, flashes=True),
+            Column("Size", partial(self._size, offer), 5, 1, flashes=True),
             Column("Away", partial(self._away, offer), 4, 4),
             *(limits if self.picture.may(Right.STRIKE) else ()),
             Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True),
             Column("Term", lambda p: terms_text(p.repo), 4, 6, left=True),
             Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
         ]
+        if self.picture.rules.regulated:
+            columns[2] = Column(
+                "For", lambda p: p.codes.capacity + " WAN" * p.is_whole, 3, 1, left=True
+            )
+            return [each for each in columns if each.title not in ("Show", "Term")]
+        return columns
 
     def rows(self) -> Iterable[Proposal]:
         maturities = {key: each.security.maturity for key, each in self.picture.listings.items()}
@@ -79,9 +85,10 @@ class QuotesPage(Page[Proposal]):
         label = self.desk.keymap.label
         if not self.picture.may(Right.PROPOSE):
             return f"You have no Proposals. The Repo page ({label('show_repo')}) enters them."
+        how = f"{label('bid')} bids for, and {label('offer')} offers,"
+        how = f"{label('quote')} quotes" if self.picture.may(Right.QUOTE) else how
         return (
-            f"You have no Proposals. On the Best Page ({label('show_best')}),"
-            f" {label('quote')} quotes the selected security."
+            f"You have no Proposals. On the Best Page ({label('show_best')}), {how} the security."
         )
 
     def details(self, row: Proposal, width: int, height: int) -> Sequence[Line]:
@@ -110,14 +117,16 @@ class QuotesPage(Page[Proposal]):
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
-        if any(isinstance(update, OwnMember) for update in updates):  # whose rights choose columns
+        # The rules and the member's rights choose the columns.
+        if any(isinstance(update, Welcome | OwnMember) for update in updates):
             self.grid.set_columns(self.columns())
         if any(isinstance(update, Proposal | Clock | Link) for update in updates):
             self.outdated = True
 
     def do_edit(self) -> None:
         if own := self.selected():
-            self.desk.entry = (repo_tickets if own.repo else tickets).edit(self.desk, own)
+            cash = regulated_tickets if self.picture.rules.regulated else tickets
+            self.desk.entry = (repo_tickets if own.repo else cash).edit(self.desk, own)
 
     def do_suspend(self) -> None:
         if own := self.selected():
@@ -160,12 +169,13 @@ class QuotesPage(Page[Proposal]):
         leg, best = own.leg(side), self.picture.depth(own.series, own.book).best(side)
         if not (leg and leg.left and best and own.status is ProposalStatus.LIVE):
             return Span("")
-        ticks = abs(best.price - leg.price) / self.picture.rules.settings.price_step
+        step = self.picture.rules.price_step(self.picture.listings[own.series].security)
+        ticks = abs(best.price - leg.price) / step
         return Span(f"{ticks:.0f}", "dim") if ticks else Span("best", "own")
 
-
-def _size(side: Side, own: Proposal) -> Span:
-    leg = own.leg(side)
-    if leg is None:
-        return Span("")
-    return Span(millions(leg.left)) if leg.left else Span("done", "warning")
+    def _size(self, side: Side, own: Proposal) -> Span:
+        if (leg := own.leg(side)) is None:
+            return Span("")
+        return (
+            Span(sized(self.picture, own.series, leg.left)) if leg.left else Span("done", "warning")
+        )

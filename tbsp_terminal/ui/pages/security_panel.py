@@ -10,7 +10,7 @@ from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.securities import Listing, Status
 from tbsp_terminal.market.units import price_text, rounded
 from tbsp_terminal.market.views import DEPTH_LEVELS, RECENT_TRADES, Level, Summary
-from tbsp_terminal.ui.figures import date_text, millions, percent, side_ink
+from tbsp_terminal.ui.figures import date_text, percent, side_ink, sized
 from tbsp_terminal.ui.lines import Line, Span, heading, side_by_side, wrapped
 from tbsp_terminal.ui.theme import Ink
 
@@ -71,7 +71,7 @@ def _depth(picture: Picture, series: str, book: BookName, width: int) -> list[Li
         if level is None:
             return [Span(" " * (21 if with_yields else 14))]
         own = picture.own_size(series, side, level.price, book)
-        size = ("•" if own else "") + millions(level.size)
+        size = ("•" if own else "") + sized(picture, series, level.size)
         spans = [
             Span(f"{size:>7}", price_ink(picture, "own" if own else "text")),
             Span(f"{percent(picture.yield_at(series, level.price)):>7}", price_ink(picture, "dim")),
@@ -109,7 +109,7 @@ def _trades(picture: Picture, series: str, book: BookName, width: int) -> list[L
             [
                 Span(f" {clock_text(each.at)}", "dim"),
                 Span(f"{sign + price_text(each.price):>9}", side_ink(each.aggressor)),
-                Span(f"{millions(each.size):>6}"),
+                Span(f"{sized(picture, series, each.size):>6}"),
             ]
         )
     return lines if len(lines) > 1 else [*lines, [Span(" None today", "dim")]]
@@ -121,7 +121,11 @@ def _day(picture: Picture, series: str, book: BookName, width: int) -> list[Line
             return ["–"] * 5
         known = (summary.high, summary.average, summary.low)
         prices = ("–" if each is None else str(rounded(each, 3)) for each in known)
-        return [*prices, f"{millions(summary.volume)}m ", f"{summary.trades}    "]
+        return [
+            *prices,
+            sized(picture, series, summary.volume) + ("  " if picture.rules.regulated else "m "),
+            f"{summary.trades}    ",
+        ]
 
     statistics = picture.statistics(series, book)
     hours = picture.rules.statistics_window_s // 3600
@@ -142,13 +146,16 @@ def terms_block(picture: Picture, series: str, book: BookName, width: int) -> li
     listing = picture.listings[series]
     security, value = listing.security, picture.valuation(series)
     coupon = f" {security.coupon}%" if security.coupon else ""
+    has_duty = security.benchmark and picture.rules.has(Right.QUOTE)
     facts = [
         f"{security.isin} · {security.currency} {security.type}{coupon}",
-        f"Matures {date_text(security.maturity)}" + (" · benchmark" if security.benchmark else ""),
+        f"Matures {date_text(security.maturity)}" + (" · benchmark" if has_duty else ""),
     ]
     if listing.reference_price is not None:
         accrued = f" · accrued {value.accrued} a bond" if value and value.accrued else ""
         facts.append(f"Reference {price_text(listing.reference_price)}{accrued}")
+    if picture.rules.regulated:
+        facts.append(f"{security.issuer or 'State Treasury'} · face {security.face:,}")
     if security.is_bill:
         facts.append("Quoted in yield")
     lines = [heading("terms", width), *([Span(f" {fact}")] for fact in facts)]

@@ -1,0 +1,1 @@
+"""The procedures that only BondSpot's regulated market has."""

@@ -1,0 +1,42 @@
+"""The cash book, with WAN orders and with no circuit breaker on trades (§38)."""
+
+from decimal import Decimal
+
+from tbsp_terminal.engine.book import Book
+from tbsp_terminal.engine.matcher import Matcher
+from tbsp_terminal.engine.orders import Entry
+from tbsp_terminal.market.records import ProposalStatus
+
+
+class RegulatedMatcher(Matcher):
+    def first_against(self, entry: Entry) -> Entry | None:
+        """A WAN order passes over those that cannot fill it."""
+        order = entry.order
+        for resting in self.books[order.series].against[entry.side].within(entry.price):
+            can_fill = not order.is_whole or resting.left >= entry.left
+            if can_fill and resting.order.trader.member != order.trader.member:
+                return resting
+        return None
+
+    def fill(self, book: Book, incoming: Entry, resting: Entry) -> bool:
+        if resting.order.is_whole and incoming.left < resting.left:
+            self.take_out(resting.order, ProposalStatus.LAPSED)
+            self._tell(resting, "a smaller order has met its price")
+            return False
+        return super().fill(book, incoming, resting)
+
+    def _halts(self, series: str, price: Decimal) -> bool:
+        return False
+
+    def _enqueue(self, book: Book, entry: Entry) -> None:
+        crosses = entry.order.is_whole and book.against[entry.side].count_within(entry.price)
+        if crosses and self._matches_proposals(book.series):
+            entry.order.status = ProposalStatus.LAPSED
+            self._tell(entry, "it meets only smaller orders")
+        else:
+            super()._enqueue(book, entry)
+
+    def _tell(self, entry: Entry, why: str) -> None:
+        order = entry.order
+        news = f"Your WAN order {order.id} in {order.series} has left the book: {why} (§38.6)"
+        self._state.notify(news, order.trader.member)

@@ -66,6 +66,7 @@ def outlook(picture: Picture, command: Cancel) -> str:
     if ground is Ground.ONE_SIDED:
         return f"asks the operator to cancel {what}; if the price test allows it, you pay the fee"
     fee = "you pay both fees" if command.pays else "each pays a fee"
+    until = cancellation.answer_by(picture.rules, until, picture.now)
     return f"asks the other party to consent by {clock_text(until)} to cancelling {what}; {fee}"
 
 

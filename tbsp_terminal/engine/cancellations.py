@@ -144,6 +144,7 @@ class Cancellations:
             until = cancellation.consent_until(state.rules, contract)
             cancellation.check_in_time(contract, until, state.now)
             kind, asked = RequestKind.CANCELLATION, theirs.member
+            until = cancellation.answer_by(state.rules, until, state.now)
         level: Decimal = contract.repo.rate if contract.repo else contract.price
         terms = contract.series, side, contract.nominal, level, until, kind
         request = Request(
@@ -175,11 +176,12 @@ class Cancellations:
         assert plea is not None
         self._requests.close(opened)
         news = f"Trade {plea.number} stands: your {opened.request.kind} request was {outcome}"
+        windows = state.rules.cancellation
         was_for_consent = opened.request.kind is RequestKind.CANCELLATION
         if was_for_consent and plea.test is not None:
             self._refer(opened)
             news = f"Your request about trade {plea.number} was {outcome}. The operator now decides"
-        elif was_for_consent and state.rules.cancellation.answer_s is None:
+        elif was_for_consent and not (windows.answer_s or windows.consent_after_request_s):
             state.events.append(refusal := ConsentRefused(plea.trade, member, at))
             self.restore(refusal)
             contract = self._amendments.find(Trader(member, ""), plea.trade).contract

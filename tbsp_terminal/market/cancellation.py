@@ -24,6 +24,12 @@ def consent_until(rules: Rules, contract: Contract) -> datetime:
     return last if window_s is None else min(last, contract.at + timedelta(seconds=window_s))
 
 
+def answer_by(rules: Rules, until: datetime, now: datetime) -> datetime:
+    """For the consent to a request that is made now, and had to be made by `until`."""
+    own_s = rules.cancellation.consent_after_request_s
+    return until if own_s is None else now + timedelta(seconds=own_s)
+
+
 def one_sided_until(rules: Rules, contract: Contract, since: datetime) -> datetime:
     windows = rules.cancellation
     last = _after_close(rules, contract, windows.one_sided_after_close_s)

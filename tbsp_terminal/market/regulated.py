@@ -70,12 +70,16 @@ def check_order(
             "§43",
             f"{_too_far(price, most, reference)}: come closer",
         )
-    largest = listing.guards.volume_threshold or _share(rules, security, _own(rules).most_percent)
-    if size > largest:
+    if size > (largest := largest_order(rules, listing)):
         raise Rejection(
             "§44", f"it is too much of the issue: send at most {bonds_text(security, largest)}"
         )
     return price
+
+
+def largest_order(rules: Rules, listing: Listing) -> int:
+    most = _share(rules, listing.security, _own(rules).most_percent)
+    return listing.guards.volume_threshold or most
 
 
 def warning(rules: Rules, listing: Listing, size: int, price: Decimal) -> str:

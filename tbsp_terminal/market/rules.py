@@ -128,6 +128,8 @@ class CancellationRules(Struct, frozen=True):
     # With this, a one-sided request comes first, within `one_sided_s` of the trade, and the other
     # party has so long to consent. Without it, the request follows a refusal.
     answer_s: int | None = None
+    # With this, the consent has so long from the request, and no request is one-sided.
+    consent_after_request_s: int | None = None
 
 
 class PriceStep(Struct, frozen=True):

@@ -225,7 +225,13 @@ class Footer(Bar):
             shown = action.name == "suspend_all" if entry else applies
             key = desk.keymap.label(action.name)
             if shown and key and action.label and desk.offers(action) and self.page.offers(action):
-                items.append((action.importance, _key(key, action.label, self.action(action.name))))
+                is_main = action.name in ("bid", "offer") and not self.picture.may(Right.QUOTE)
+                items.append(
+                    (
+                        1 if is_main else action.importance,
+                        _key(key, action.label, self.action(action.name)),
+                    )
+                )
         return [by_importance(items, width)]
 
 

@@ -142,7 +142,7 @@ class BlotterPage(Page[OwnTrade]):
         return f"No trades today.{how} {label('earlier_day')} shows earlier days."
 
     def details(self, row: OwnTrade, width: int, height: int) -> Sequence[Line]:
-        contract, party = row.contract, row.party
+        contract, party, codes = row.contract, row.party, row.party.codes
         buyer, seller = party.member, row.counterparty
         if row.side is Side.SELL:
             buyer, seller = seller, buyer
@@ -158,7 +158,7 @@ class BlotterPage(Page[OwnTrade]):
             "Buyer": buyer,
             "Seller": seller,
             "Order": party.order_id + (", aggressor" if contract.aggressor is row.side else ""),
-            "Trader": f"{party.trader}, codes {party.codes.decision}/{party.codes.execution} {party.codes.capacity}",
+            "Trader": f"{party.trader}, codes {codes.decision}/{codes.execution} {codes.capacity}",
         }
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
         if struck := contract.cancellation:

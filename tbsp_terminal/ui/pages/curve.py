@@ -6,7 +6,8 @@ from decimal import Decimal
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.duty import Fixing, next_fixing
-from tbsp_terminal.market.views import Clock
+from tbsp_terminal.market.rules import Right
+from tbsp_terminal.market.views import Clock, Welcome
 from tbsp_terminal.ui.figures import change, date_text, day_text, percent
 from tbsp_terminal.ui.lines import Line, Span, heading
 from tbsp_terminal.ui.pages.page import Page
@@ -40,14 +41,17 @@ class CurvePage(Page[str]):
             )
 
         listings = self.picture.listings
+        fixing: list[Column[str]] = [
+            *map(fixed, ("bid", "offer", "price")),
+            Column("Yield", lambda s: percent(self._fixed_yield(s)), 5, 1, self._fixed_yield),
+            Column("Makers", lambda s: str(f.makers) if (f := self._fixing(s)) else "", 6, 5),
+        ]
         return [
             Column("Security", lambda series: Span(series, "strong"), 8, 0, str, True),
             Column(
                 "Maturity", lambda s: Span(date_text(listings[s].security.maturity), "dim"), 9, 6
             ),
-            *map(fixed, ("bid", "offer", "price")),
-            Column("Yield", lambda s: percent(self._fixed_yield(s)), 5, 1, self._fixed_yield),
-            Column("Makers", lambda s: str(f.makers) if (f := self._fixing(s)) else "", 6, 5),
+            *(fixing if self.picture.rules.has(Right.QUOTE) else ()),
             Column(
                 "Now",
                 lambda s: Span(percent(self._now(s)), price_ink(self.picture, "text")),
@@ -78,12 +82,16 @@ class CurvePage(Page[str]):
 
     def caption(self) -> str:
         picture = self.picture
+        if not picture.rules.has(Right.QUOTE):
+            return ""
         return (
             f"next fixing {clock_text(next_fixing(picture.rules, picture.now, picture.day)[2])[:5]}"
         )
 
     def hear(self, updates: Sequence[Update]) -> None:
         self.outdated |= any(isinstance(update, Clock) for update in updates)
+        if any(type(update) is Welcome for update in updates):
+            self.grid.set_columns(self.columns())
 
     def details(self, row: str, width: int, height: int) -> Sequence[Line]:
         currency = self.picture.listings[row].security.currency
@@ -95,7 +103,8 @@ class CurvePage(Page[str]):
             if latest
             else ""
         )
-        title = f"{currency} yields, against {when or 'the reference prices until a fixing comes'}"
+        until = " until a fixing comes" if self.picture.rules.has(Right.QUOTE) else ""
+        title = f"{currency} yields, against {when or f'the reference prices{until}'}"
         if (moment := (row, self._session, self.picture.now.replace(microsecond=0))) != self._drawn[
             0
         ]:

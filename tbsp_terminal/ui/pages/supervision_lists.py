@@ -10,6 +10,7 @@ from tbsp_terminal.market import checks
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.regulated import largest_order
 from tbsp_terminal.market.rules import Phase, Provision, Rules
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import money_text, price_text, size_text
@@ -56,6 +57,8 @@ def _securities(picture: Picture) -> Iterator[Item]:
             size_text(checks.volume_threshold(rules, listing)),
             price_text(checks.breaker(rules, listing)) + (" " if listing.security.is_bill else "%"),
         )
+        if rules.regulated:
+            guards = guards[0], size_text(largest_order(rules, listing)), "–"
         shown = guards if rules.provides(Provision.GUARDS) else ()
         cells = series, listing.security.isin, reference, *shown, state
         is_stopped = listing.status in (Status.HALTED, Status.SUSPENDED)

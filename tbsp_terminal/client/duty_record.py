@@ -8,7 +8,7 @@ from msgspec import Struct
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.files.export import Value
 from tbsp_terminal.market.calendar import clock_text
-from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, duty_spread
+from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, has_duty
 from tbsp_terminal.market.rules import Phase
 
 WARNING = timedelta(minutes=20)  # of slack
@@ -51,7 +51,8 @@ class Standing(Struct, frozen=True):
 
 def standing(picture: Picture, member: str, series: str) -> Standing | None:
     rules, day, now = picture.rules, picture.day, picture.now
-    if duty_spread(rules, picture.listings[series].security, day) is None:
+    maker = picture.register.get(member, picture.member)
+    if not has_duty(rules, maker, picture.listings[series].security, day):
         return None
     reason = NO_QUOTE if picture.phase is Phase.OPEN else "the market is not open"
     duty = picture.duties.get((member, series)) or Duty(member, series, now, reason=reason)

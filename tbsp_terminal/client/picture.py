@@ -2,7 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -203,7 +203,10 @@ class Picture:
         security = self.listings[series].security
         if self.rules.lacks_data(security) or security.maturity <= self.settlement_date:
             return None
-        return valuation(security, self.settlement_date, self.rules)
+        return valuation(security, self.settles(series), self.rules)
+
+    def settles(self, series: str) -> date:
+        return self.listings[series].security.settles_on(self.day, self.settlement_date)
 
     def yield_at(self, series: str, price: Decimal) -> Decimal | None:
         value = self.valuation(series)

@@ -54,7 +54,8 @@ class Dealer:
         for series, listing in picture.listings.items():
             if self._quote_at.get(series, now) <= now and listing.status is Status.TRADING:
                 self._quote_at[series] = self._after(*_REQUOTE_S)
-                if picture.member.code in _makers(self._seed, series, listing.security.benchmark):
+                makers = _makers(self._seed, series, listing.security.benchmark)
+                if picture.member.code in makers or picture.member.is_assigned(series):
                     self._requote(listing.security, now)
         self._attend_to_other_books(now)
         self._sales.act(now)

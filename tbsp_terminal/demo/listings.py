@@ -28,6 +28,8 @@ def listed(
         yield replace(
             security,
             reference_price=rounded(curve.fair_price(security, now)),
+            # The bundled list has no Liquid Securities beside the benchmarks.
+            liquid=security.liquid or (rules.duty.liquid is not None and security.fixing),
             reference_date=day,
             illustrative=tuple(dict.fromkeys((*security.illustrative, "reference_price"))),
         )

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
 
+from tbsp_terminal.engine import rotation
 from tbsp_terminal.engine.holdings import Holdings
 from tbsp_terminal.engine.orders import WorkingOrder
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.market.checks import check_provided, check_right
 from tbsp_terminal.market.commands import Excuse
-from tbsp_terminal.market.duty import NO_QUOTE, Duty, DutyState, Excusal, duty_spread
+from tbsp_terminal.market.duty import ANY_SPREAD, NO_QUOTE, Duty, DutyState, Excusal, duty_spread
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted, DutyChanged, ExcusalChanged
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
@@ -30,7 +31,7 @@ class Duties:
         self.excusals: dict[tuple[str | None, bool], Excusal] = {}
         holdings.on_quote.append(self._follow_quote)
         state.on_listing.append(lambda series: self.review(state.members, [series]))
-        state.on_member.append(lambda member: self.review([member.code], state.listings))
+        state.on_member.append(lambda member: self._review_all([member.code], state.listings))
         state.on_regime.append(lambda: self.review(state.members, state.listings))
         state.on_day.append(self.today.clear)
 
@@ -60,6 +61,10 @@ class Duties:
         return Accepted(command.id)
 
     def review(self, codes: Iterable[str], series: Iterable[str]) -> None:
+        rotation.assign(self._state)
+        self._review_all(codes, series)
+
+    def _review_all(self, codes: Iterable[str], series: Iterable[str]) -> None:
         state = self._state
         makers = [member for code in codes if (member := state.members[code]).role is Role.MAKER]
         for listing in (state.listings[each] for each in series):
@@ -88,8 +93,11 @@ class Duties:
     def _review(self, maker: Member, listing: Listing, has_quoted: bool = False) -> None:
         state, key = self._state, (maker.code, listing.security.series)
         most, duty = duty_spread(state.rules, listing.security, state.day), self.today.get(key)
-        if most is None and duty is None:
-            return
+        if most is None:
+            if maker.assignment and maker.is_assigned(key[1]):
+                most = ANY_SPREAD
+            elif duty is None:
+                return
         if most is None or state.phase is not Phase.OPEN:
             standing, reason = DutyState.STOPPED, "the market is not open" if most else "no duty"
             if duty is None and not has_quoted:
@@ -135,7 +143,8 @@ class Duties:
             return NO_QUOTE
         if quote.status is not ProposalStatus.LIVE:
             return "suspended"
-        least = self._state.rules.duty.size
+        duty = self._state.rules.duty
+        least = duty.liquid.size if duty.liquid and most is ANY_SPREAD else duty.size
         for side, entry in quote.entries.items():
             if entry.shown < least:
                 return f"the {side.proposal_word} shows under {size_text(least)}"

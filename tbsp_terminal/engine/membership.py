@@ -23,8 +23,9 @@ class Membership:
     def admit(self, trader: Trader, command: Admit) -> Accepted:
         self._state.check_is_operator(trader)
         member, present = command.member, self._state.members.get(command.member.code)
-        # Only the member itself changes its exclusion list.
-        self._register(replace(member, excludes=present.excludes) if present else member)
+        if present:  # these two are the member's own and the rotation's
+            member = replace(member, excludes=present.excludes, assignment=present.assignment)
+        self._register(member)
         return Accepted(command.id)
 
     def enrol(self, trader: Trader, command: Enrol) -> Accepted:

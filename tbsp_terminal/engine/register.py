@@ -141,5 +141,8 @@ class Register:
     def _status(self, security: Security, day: date) -> Status:
         if day > self._state.rules.last_trading_day(security):
             return Status.EXPIRED
-        lacks_data = self._state.rules.lacks_data(security, self._state.rules.settlement_date(day))
+        if day < self._state.rules.first_trading_day(security):
+            return Status.SUSPENDED
+        settles = security.settles_on(day, self._state.rules.settlement_date(day))
+        lacks_data = self._state.rules.lacks_data(security, settles)
         return Status.SUSPENDED if lacks_data else Status.TRADING

@@ -56,9 +56,10 @@ class Trades:
     ) -> None:
         """An outright sale."""
         state = self._state
-        settles = settles or state.settlement_date
         security = state.listings[resting.order.series].security
-        accrued, amount, yield_ = _values(security, settles, state.rules, price, size)
+        settles, accrued, amount, yield_ = _values(
+            security, state.day, settles or state.settlement_date, state.rules, price, size
+        )
         contract = Contract(
             state.day,
             len(self.today) + 1,
@@ -124,10 +125,10 @@ class Trades:
 
 @lru_cache(maxsize=16_384)
 def _values(
-    security: Security, settlement: date, rules: Rules, price: Decimal, size: int
-) -> tuple[Decimal, Decimal, Decimal | None]:
-    value = valuation(security, settlement, rules)
-    return value.accrued, value.amount(price, size), quoted_yield(value, price)
+    security: Security, day: date, usual: date, rules: Rules, price: Decimal, size: int
+) -> tuple[date, Decimal, Decimal, Decimal | None]:
+    value = valuation(security, security.settles_on(day, usual), rules)
+    return value.settlement, value.accrued, value.amount(price, size), quoted_yield(value, price)
 
 
 @lru_cache(maxsize=256)

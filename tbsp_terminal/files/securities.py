@@ -10,7 +10,7 @@ from tbsp_terminal.files.values import folded, read_decimal, read_flag, read_per
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.listable import SERIES, flaw_in
 from tbsp_terminal.market.rules import Rules
-from tbsp_terminal.market.securities import Security, SecurityType
+from tbsp_terminal.market.securities import Auction, Security, SecurityType
 from tbsp_terminal.market.text import plain, quoted, tidied
 
 BUNDLED = Path(__file__).with_name("data") / "securities.csv"
@@ -89,9 +89,19 @@ def _security(row: Row) -> Security:
         issue_price=row.optional("issue_price", read_percent),
         issuer=row.optional("issuer", tidied) or "",
         issue_size=row.optional("issue_size", row.whole),
+        auction=_auction(row),
         illustrative=row.optional("illustrative", _read_words) or (),
         inferred=row.optional("inferred", _read_words) or (),
     )
+
+
+def _auction(row: Row) -> Auction | None:
+    announced, settles = (row.optional(n, row.day) for n in ("announced", "first_settlement"))
+    if announced and settles:
+        return Auction(announced, settles)
+    if announced or settles:
+        raise row.error("announced and first_settlement go together: give both, or neither")
+    return None
 
 
 def _read_series(text: str) -> str:

@@ -173,6 +173,11 @@ def check_listing(rules: Rules, listing: Listing) -> None:
     if listing.status is Status.EXPIRED:
         last = rules.last_trading_day(listing.security)
         raise Rejection("Art. 19.3", f"{series} last traded on {last}: choose another security")
+    if (auction := listing.security.auction) and not listing.security.lacks_interest_data_on(
+        auction.settles
+    ):
+        first = rules.first_trading_day(listing.security)
+        raise Rejection("Art. 18", f"{series} first trades on {first}: choose another security")
     raise Rejection(
         "Annex D",
         f"{series} is suspended for want of interest data: ask the operator to list its rate",

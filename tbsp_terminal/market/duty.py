@@ -8,10 +8,12 @@ from functools import lru_cache
 from msgspec import Struct
 
 from tbsp_terminal.market.calendar import moment
+from tbsp_terminal.market.members import Member
 from tbsp_terminal.market.rules import Phase, Rules
 from tbsp_terminal.market.securities import Security
 
 NO_QUOTE = "no quote"
+ANY_SPREAD = Decimal("Infinity")  # what an assigned Liquid Security is quoted within
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -82,6 +84,10 @@ def open_phase(rules: Rules, day: date) -> tuple[datetime, datetime]:
 def duty_spread(rules: Rules, security: Security, day: date) -> Decimal | None:
     """The widest spread that counts. None where makers have no duty."""
     return rules.bucket(security, day).max_spread if security.benchmark else None
+
+
+def has_duty(rules: Rules, maker: Member, security: Security, day: date) -> bool:
+    return duty_spread(rules, security, day) is not None or maker.is_assigned(security.series)
 
 
 def next_fixing(rules: Rules, now: datetime, day: date) -> tuple[int, datetime, datetime]:

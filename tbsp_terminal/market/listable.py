@@ -1,6 +1,7 @@
 """What a security's terms must satisfy, so that it can be valued and dealt in."""
 
 import re
+from datetime import date
 from decimal import Decimal
 
 from tbsp_terminal.market.calendar import YEARS
@@ -44,6 +45,11 @@ def flaw_in(security: Security, rules: Rules) -> str:
     for name in ("reference_price", "issue_price"):
         if not _is_between(price := getattr(security, name), lowest, MAX_PRICE):
             return f"{name}: {price} is not between {lowest} and {MAX_PRICE}"
+    if (auction := security.auction) and not (
+        date(YEARS[0], 1, 1) <= auction.announced < auction.settles < security.maturity
+        and rules.calendar.is_business_day(auction.settles)
+    ):
+        return "first_settlement: give a business day between the announcement and the maturity"
     if security.interest_table and not security.frequency:
         return f"interest_table: a {security.type} pays no interest"
     if security.index_table and security.type is not SecurityType.INDEXED:

@@ -52,6 +52,13 @@ class Custodian(Struct, frozen=True):
     account: str  # the member's, for safekeeping
 
 
+class Assignment(Struct, frozen=True):
+    """The Liquid Securities that a maker must quote in a month (2014: Annex L)."""
+
+    month: date  # its first day
+    series: tuple[str, ...]
+
+
 class Member(Struct, frozen=True):
     code: str
     role: Role
@@ -67,6 +74,10 @@ class Member(Struct, frozen=True):
     suspended_for: str = ""
     is_demanded: bool = False  # its custodian has demanded its suspension (PR01/05)
     is_excluded: bool = False  # and so suspended for good
+    assignment: Assignment | None = None
+
+    def is_assigned(self, series: str) -> bool:
+        return self.assignment is not None and series in self.assignment.series
 
 
 class Trader(Struct, frozen=True, cache_hash=True):

@@ -98,6 +98,8 @@ def check_collateral(rules: Rules, listing: Listing, terms: RepoTerms) -> None:
                 "Annex R",
                 f"it would straddle the record date of {security.series}: close by {record}",
             )
+    if security.auction and terms.opening < (issued := security.auction.settles):
+        raise Rejection("Annex R", f"{security.series} is issued on {issued}: open from that day")
     if terms.closing >= security.maturity:
         raise Rejection(
             "Annex R", f"{security.series} matures on {security.maturity}: close before that"

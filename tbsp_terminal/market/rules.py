@@ -67,6 +67,7 @@ class Provision(StrEnum):
     NOTIFIED_EXCUSE = "notified excuse"  # a maker lifts its own duty, Annex G Art. 5
     CORRECTION = "correction"  # of a trade's clearing data, Annex O
     CANCELLATION_FOR_ERROR = "cancellation for error"  # Annex O §10
+    WHEN_ISSUED = "when-issued trading"  # 2014: Art. 18.3
 
 
 HOLDING = (Right.PROPOSE, Right.REPO)  # with either, a member can have Proposals
@@ -103,9 +104,15 @@ class RepoRules(Struct, frozen=True):
     year_days: dict[str, int]
 
 
+class LiquidDuty(Struct, frozen=True):
+    makers: int  # the fewest that each Liquid Security is assigned to
+    size: int
+
+
 class DutyRules(Struct, frozen=True):
     seconds: int
     size: int
+    liquid: LiquidDuty | None = None
 
 
 class FixingRules(Struct, frozen=True):
@@ -272,6 +279,13 @@ class Rules(Struct, frozen=True, eq=False):  # compared by identity, so that it 
     def record_date(self, security: Security, period_end: date) -> date:
         days = self.record_days_by_index.get(security.index, self.record_days)
         return self.calendar.shift(period_end, -days)
+
+    def first_trading_day(self, security: Security) -> date:
+        if (auction := security.auction) is None:
+            return date.min
+        if self.provides(Provision.WHEN_ISSUED):
+            return self.calendar.shift(auction.announced, 1)
+        return auction.settles
 
     def last_trading_day(self, security: Security) -> date:
         if security.is_bill:

@@ -49,6 +49,13 @@ class DayTable(Struct, frozen=True):
         return max((entry for entry in entries if entry[0] <= day), default=entries[0])
 
 
+class Auction(Struct, frozen=True):
+    """The one that first issues a security (2014: Art. 18.3)."""
+
+    announced: date
+    settles: date
+
+
 class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
     series: str
     isin: str
@@ -72,6 +79,11 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
     inferred: tuple[str, ...] = ()  # fields worked out, not published
     interest_table: DayTable | None = None  # accrued per bond, by settlement date
     index_table: DayTable | None = None  # the index ratio, likewise
+    auction: Auction | None = None
+
+    def settles_on(self, day: date, usual: date) -> date:
+        """A trade made before the security is issued settles with the auction (2014: Art. 24.3)."""
+        return self.auction.settles if self.auction and day < self.auction.settles else usual
 
     @property
     def is_bill(self) -> bool:
@@ -106,7 +118,7 @@ class Security(Struct, frozen=True, kw_only=True, cache_hash=True):
 class Status(StrEnum):
     TRADING = "trading"
     HALTED = "halted"  # by a circuit breaker (Art. 21c)
-    SUSPENDED = "suspended"  # by the operator, or for want of interest data (Annex D Art. 5)
+    SUSPENDED = "suspended"  # by the operator, until issued, or for want of interest data
     WITHDRAWN = "withdrawn"  # Art. 19.5
     EXPIRED = "expired"  # past its last trading day (Art. 19.3)
 

@@ -34,6 +34,7 @@ def read_securities(table: Table, picture: Picture) -> Reading[list[Security]]:
                 raise row.error(f"currency: {present.series} is listed in {present.currency}")
             kept = [name for name in _KEPT_WITHOUT_A_COLUMN if not table.has(name)]
             kept += ["interest_table", "index_table"]
+            kept += ["auction"] * (not table.has("first_settlement"))
             kept += ["reference_price", "reference_date"] * (security.reference_price is None)
             present = _as_it_stands(present, picture)
             security = replace(security, **{name: getattr(present, name) for name in kept})

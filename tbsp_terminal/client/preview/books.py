@@ -66,7 +66,7 @@ def proposal(
 ) -> Preview:
     check_may(picture, checks.PROPOSING[book])
     terms = checks.check_proposal(picture.rules, listing, terms, show, book)
-    series, day = listing.security.series, picture.settlement_date
+    series, day = listing.security.series, picture.settles(listing.security.series)
     if len(terms) == 1:
         ((side, (size, price)),) = terms.items()
         summary = f"if filled, {settlement_text(picture, series, side, size, price)}"

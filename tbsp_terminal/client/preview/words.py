@@ -38,4 +38,4 @@ def settlement_text(picture: Picture, series: str, side: Side, size: int, price:
     amount = f"{money_text(value.amount(price, size))} {value.security.currency}"
     yield_ = picture.yield_at(series, price)
     ending = "" if yield_ is None else f" · yield {rounded(yield_, 3)}"
-    return f"{verb} {amount} on {short_date(picture.settlement_date)}{ending}"
+    return f"{verb} {amount} on {short_date(value.settlement)}{ending}"

@@ -9,7 +9,7 @@ from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.quoting import pricing
 from tbsp_terminal.client.quoting.sheet import Anchor, Follows, SheetLine
 from tbsp_terminal.client.quoting.tool import QuotingTool
-from tbsp_terminal.market.duty import duty_spread
+from tbsp_terminal.market.duty import duty_spread, has_duty
 from tbsp_terminal.market.errors import InputError
 
 
@@ -19,9 +19,10 @@ class Edits:
         self._picture = picture
 
     def benchmarks(self) -> list[str]:
-        picture = self._picture
+        """With any other security that the maker has been assigned."""
+        picture, maker = self._picture, self._picture.member
         securities = (listing.security for listing in picture.listings.values())
-        return [each.series for each in securities if duty_spread(picture.rules, each, picture.day)]
+        return [e.series for e in securities if has_duty(picture.rules, maker, e, picture.day)]
 
     def line(self, series: str) -> SheetLine:
         """The sheet's line, made to agree with a quote that was changed another way."""
@@ -92,8 +93,8 @@ class Edits:
         lines = {}
         for series in self.benchmarks():
             line, fresh = self.line(series), pricing.new_line(picture, series)
-            most = duty_spread(rules, picture.listings[series].security, picture.day) or 0
-            if (line.offer_ticks - line.bid_ticks) * rules.settings.price_step > most:
+            most = duty_spread(rules, picture.listings[series].security, picture.day)
+            if most and (line.offer_ticks - line.bid_ticks) * rules.settings.price_step > most:
                 line = fresh
             least = rules.duty.size
             lines[series] = replace(

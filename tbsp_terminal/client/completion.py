@@ -2,7 +2,7 @@
 
 from tbsp_terminal.client import supervising
 from tbsp_terminal.client.collateral import suggested_allocation
-from tbsp_terminal.client.language import VERBS
+from tbsp_terminal.client.language import VERBS, usages
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role
@@ -32,9 +32,13 @@ def _choices(
     proposals = picture.proposals.values()
     match words:
         case []:
-            return [name for name, verb in VERBS.items() if picture.may(*verb.rights)]
+            return [
+                name
+                for name, verb in VERBS.items()
+                if picture.may(*verb.rights) and usages(name, picture.rules)
+            ]
         case [verb, *_] if supervising.forms_of(verb):
-            parts = (part for _, part in supervising.forms_after(words))
+            parts = (part for _, part in supervising.forms_after(words, picture.rules))
             return [each for part in parts for each in _for_blank(part, picture, series)]
         case ["cancel"]:
             ids = [*picture.trades, *picture.market_trades][::-1]
@@ -117,6 +121,7 @@ def _rfq(words: list[str], picture: Picture, series: list[str]) -> list[str]:
 def _for_blank(part: str, picture: Picture, series: list[str]) -> list[str]:
     name, _, other = part.partition("|")
     known = {"MEMBER": sorted(picture.register), "SECURITY": series, **supervising.CHOICES}
+    known["ROLE"] = list(picture.rules.roles())
     known["REPORT"] = list(picture.break_reports)[::-1]
     return [part] if part.islower() else [*filter(None, [other]), *known.get(name, ())]
 

@@ -16,7 +16,7 @@ from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import BookName, Side
-from tbsp_terminal.market.rules import ANSWERING, HOLDING, Right
+from tbsp_terminal.market.rules import ANSWERING, HOLDING, Right, Rules
 from tbsp_terminal.market.text import MAX_TEXT_CHARS, quoted
 
 
@@ -284,6 +284,19 @@ VERBS |= {
         earlier_orders.repo_quote,
     ),
 }
+
+
+def usages(name: str, rules: Rules) -> list[tuple[str, str]]:
+    """With their meanings. Empty for a verb that the edition has no use for."""
+    if supervising.forms_of(name):
+        return [(form.pattern, form.meaning) for form in supervising.offered(name, rules)]
+    verb = VERBS[name]
+    return [
+        (
+            verb.usage if rules.has_hidden_size else verb.usage.replace(" [show 5m]", ""),
+            verb.meaning,
+        )
+    ]
 
 
 def parse(line: str) -> Command:

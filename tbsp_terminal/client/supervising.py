@@ -15,6 +15,7 @@ from tbsp_terminal.market.calendar import read_date, read_time
 from tbsp_terminal.market.commands import Command
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import Custodian, Role, Trader
+from tbsp_terminal.market.rules import Provision, Rules
 from tbsp_terminal.market.securities import Guards, Security, SecurityType
 from tbsp_terminal.market.supervision import OrderType, Restriction
 from tbsp_terminal.market.text import quoted
@@ -34,6 +35,7 @@ class Form(NamedTuple):
     pattern: str
     meaning: str
     make: Callable[..., Command]
+    provision: Provision | None = None  # which the edition must have
 
     @property
     def parts(self) -> list[str]:
@@ -81,13 +83,14 @@ FORMS = (
     Form("security SECURITY list ISIN KIND DATE COUPON",
          "lists a PLN security that matures then; import a file for its other terms", _listed),
     Form("guard SECURITY|all price POINTS", "rejects Proposals further from the reference price",
-         lambda s, most: c.Calibrate(s, Guards(price_threshold=most))),
+         lambda s, most: c.Calibrate(s, Guards(price_threshold=most)), Provision.GUARDS),
     Form("guard SECURITY|all volume SIZE", "rejects larger Proposals",
-         lambda s, most: c.Calibrate(s, Guards(volume_threshold=most))),
+         lambda s, most: c.Calibrate(s, Guards(volume_threshold=most)), Provision.GUARDS),
     Form("guard SECURITY|all breaker PERCENT",
          "halts after a trade further from the reference price",
-         lambda s, most: c.Calibrate(s, Guards(breaker=most))),
-    Form("guard SECURITY|all usual", "goes back to the market's settings", c.Calibrate),
+         lambda s, most: c.Calibrate(s, Guards(breaker=most)), Provision.GUARDS),
+    Form("guard SECURITY|all usual", "goes back to the market's settings", c.Calibrate,
+         Provision.GUARDS),
     Form("hours usual", "restores the rules' cash hours", c.ChangeHours),
     Form("hours repo usual", "restores the rules' repo hours", lambda: c.ChangeHours(repo=True)),
     Form("hours repo OPENS CLOSES", "changes repo's hours, from now on",
@@ -109,23 +112,29 @@ FORMS = (
     Form("notice MEMBER|all TEXT", "sends a notice", lambda m, text: c.Announce(text, m)),
     Form("opinion TRADE MEMBER PRICE", "records a committee member's price for the test",
          c.Opinion),
-    Form("correct TRADE settlement DATE", "moves its settlement, and values it again", c.Correct),
+    Form("correct TRADE settlement DATE", "moves its settlement, and values it again", c.Correct,
+         Provision.CORRECTION),
     Form("correct TRADE accrued INTEREST", "corrects a bond's accrued interest, and the amount",
-         lambda trade, accrued: c.Correct(trade, accrued=accrued)),
-    Form("correct TRADE amount", "values it again by the security's present data", c.Correct),
+         lambda trade, accrued: c.Correct(trade, accrued=accrued), Provision.CORRECTION),
+    Form("correct TRADE amount", "values it again by the security's present data", c.Correct,
+         Provision.CORRECTION),
     Form("instruct", "bills and buy/sell-backs dealt so far can no longer be cancelled",
          c.Instruct),
     Form("break REPORT confirm TRADER CHANNEL", "records the confirmation", c.ConfirmBreak),
     Form("break REPORT statement", "records that its statement is issued", c.IssueStatement),
     Form("call MEMBER TRADER CHANNEL report", "records a report of a break", _called),
     Form("call MEMBER TRADER CHANNEL suspend", "records a report that asks for suspension",
-         partial(_called, suspend=True)),
+         partial(_called, suspend=True), Provision.SUSPENSION_ON_REQUEST),
 )
 # fmt: on
 
 
 def forms_of(verb: str) -> list[Form]:
     return [form for form in FORMS if form.parts[0] == verb]
+
+
+def offered(verb: str, rules: Rules) -> list[Form]:
+    return [form for form in forms_of(verb) if rules.provides(form.provision)]
 
 
 def read(verb: str, words: Words) -> tuple[Form, Command]:
@@ -152,9 +161,9 @@ def meaning_of(line: str) -> str:
     return read(words.take("the command"), words)[0].meaning
 
 
-def forms_after(words: list[str]) -> Iterable[tuple[Form, str]]:
+def forms_after(words: list[str], rules: Rules) -> Iterable[tuple[Form, str]]:
     """The forms that these words begin, each with its next part."""
-    for form in forms_of(words[0]):
+    for form in offered(words[0], rules):
         parts = form.parts
         pairs = zip(parts, words, strict=False)
         goes_on = len(parts) > len(words) or parts[-1] == "TYPES"

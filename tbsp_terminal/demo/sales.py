@@ -89,6 +89,8 @@ class Sales:
         picture, dice, dealers = self._picture, self._dice, {member.code for member in DEALERS}
         members = picture.participants.values()
         others = [m.code for m in members if m.role not in (Role.OPERATOR, Role.PUBLIC)]
+        if not picture.may(Right.NEGOTIATE):
+            return
         listings = (each for each in picture.listings.values() if each.status is Status.TRADING)
         benchmarks = [each.security for each in listings if each.security.benchmark]
         if benchmarks and picture.phase.is_trading and (users := sorted(set(others) - dealers)):

@@ -141,7 +141,9 @@ class Negotiations:
             request,
             id=order.id,
             price=best.price if best else request.price,
-            expires=min(state.now + timedelta(seconds=rules.negotiation_s), last),
+            expires=min(
+                state.now + timedelta(seconds=rules.negotiation_window_s(terms is not None)), last
+            ),
             collateral_price=collateral_price,
         )
         self._requests.open(

@@ -6,7 +6,7 @@ app or another of its handlers.
 
 from msgspec import Struct
 
-from tbsp_terminal.market.rules import ANSWERING, DEALING, HOLDING, Right
+from tbsp_terminal.market.rules import ANSWERING, DEALING, HOLDING, Provision, Right
 
 
 class Action(Struct, frozen=True):
@@ -23,6 +23,7 @@ class Action(Struct, frozen=True):
     repeats: bool = False  # it may be tapped again and again, but not held
     anywhere: bool = False  # also while text is being typed
     market: tuple[Right, ...] = ()  # the rules must give some role one of these
+    provision: Provision | None = None  # which the edition must have
 
 
 _BEST, _QUOTES, _BLOTTER, _REQUESTS = ("best",), ("quotes",), ("blotter",), ("requests",)
@@ -192,7 +193,7 @@ ACTIONS = (
     Action("report", ("r",), "Report the break, and ask for a statement", "Annex N",
            _ANNEX, "report", 1, sends=True),
     Action("report_and_suspend", ("S",), "Report it, and ask to be suspended", "Annex N",
-           _ANNEX, "suspend us", 1),
+           _ANNEX, "suspend us", 1, provision=Provision.SUSPENSION_ON_REQUEST),
     Action("load_statement", ("l",), "Load a statement, and reconcile with it", "Annex N",
            _ANNEX, "load", 1),
     Action("cut_all", ("D",), "Drill: cut every line, or mend the link", "Annex N",
@@ -208,7 +209,7 @@ ACTIONS = (
     Action("next_phase", ("n",), "Move on to the next phase", "Demo", needs="demo", sends=True),
     Action("next_day", ("N",), "Move on to the next day", "Demo", needs="demo", sends=True),
     Action("drill_breaker", ("K",), "Drill: set off the bond's circuit breaker", "Demo",
-           needs="demo", sends=True),
+           needs="demo", sends=True, provision=Provision.GUARDS),
     Action("drill_incident", ("J",), "Drill: start a major incident, or end it", "Demo",
            needs="demo", sends=True),
 

@@ -78,6 +78,8 @@ class Desk:
         """An action that the role lacks is not offered anywhere."""
         if action.needs and getattr(self.services, action.needs) is None:
             return False
+        if not self.picture.rules.provides(action.provision):
+            return False
         if action.group == "Annex N" and self.picture.member.role is Role.OPERATOR:
             return False
         if action.market and not self.picture.rules.has(*action.market):

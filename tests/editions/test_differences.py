@@ -6,6 +6,7 @@ from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import Member, Role
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.rules import edition
+from tbsp_terminal.posttrade.fees import both_sides
 from tbsp_terminal.posttrade.settlement import clearing
 from tbsp_terminal.posttrade.statement import monthly_statement
 from tests.client.dealing import DAY
@@ -78,6 +79,11 @@ DIFFERENCES = {
     "registering a cash trade": (
         "10:00 GAMA register buy DS1034 30m @ 93.20 with ALFA; 10:00:30 ALFA accept",
         count, 1, 1, 0),
+    "confirming a cash trade late": (
+        "10:00 GAMA register buy DS1034 30m @ 93.20 with ALFA; 10:00:31 ALFA accept",
+        count, 1, 0, 0),
+    "confirming a repo late": (
+        f"10:00 GAMA register repo buy {WEEK} with ALFA; 10:02 ALFA accept", count, 1, 1, 1),
     "a small Mid-Price order": (
         "10:00 ALFA mid buy DS1034 5m @ 93.30", dealt, "Annex C", "Annex C", ""),
     "hidden size": ("10:00 ALFA bid DS1034 20m @ 93.10 show 5m;"
@@ -95,6 +101,7 @@ DIFFERENCES = {
 
     "clearing a bond": (TRADE, cleared, "KDPW_CCP, novated", "KDPW_CCP, novated", "KDPW"),
     "clearing a bill": (BILL, cleared, "OPERATOR", "OPERATOR", "NBP"),
+    "clearing a classic repo": (repo(WEEK), cleared, "KDPW_CCP, novated", "OPERATOR", "KDPW"),
     "clearing a buy/sell-back": (repo(f"{WEEK} bsb"), cleared, "OPERATOR", "OPERATOR", "KDPW"),
     "cancelling an instructed repo": (
         f"{repo(WEEK)}; 10:01 OPERATOR instruct; 10:02 GAMA cancel 1 typo",
@@ -198,3 +205,10 @@ def test_the_fee_for_a_month_without_trades(rules, item, maker, taker):
             volume=0,
         )
         assert [(each.name, each.amount) for each in statement.items] == [(item, fee)]
+
+
+def test_a_large_trade_on_request_pays_a_flat_fee_outside_the_tiers(tmp_path):
+    deal = "10:00 GAMA register buy DS1034 {} @ 93.20 with ALFA; 10:00 ALFA accept"
+    outcome = played(tmp_path, "2020", f"{deal.format('150m')}; {deal.format('147.5m')}")
+    charges = both_sides(edition("2014").fees, outcome.trades, ())
+    assert [(buyer.fee, seller.fee) for buyer, seller in charges] == [(750, 750), (0, 0)]

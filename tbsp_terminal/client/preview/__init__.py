@@ -99,7 +99,8 @@ def _preview(command: Command, picture: Picture) -> Preview:
             request = _request(picture, request_id)
             check_has_price(request)
             if plea := request.plea:
-                failed = str(plea.test) if plea.test and not plea.test.is_met else ""
+                test = plea.test if request.kind is RequestKind.ONE_SIDED else None
+                failed = str(test) if test and not test.is_met else ""
                 return Preview(f"agrees to {cancelling.plea_text(request)}", problem=failed)
             return Preview(negotiated.request_text(picture, request, request.side.opposite))
         case commands.Refuse(request_id):

@@ -40,7 +40,8 @@ def negotiation(command: Negotiate, picture: Picture) -> Preview:
     if match := next((each for each in theirs if _matches(wanted, each)), None):
         return Preview(f"{summary} {match.id} matches, so it trades at once")
     who = other.code if other else "The maker" if terms else "the maker"
-    return Preview(f"{summary} {who} has {rules.negotiation_s} s to confirm{'.' if terms else ''}")
+    window_s = rules.negotiation_window_s(terms is not None)
+    return Preview(f"{summary} {who} has {window_s} s to confirm{'.' if terms else ''}")
 
 
 def _is_quoted(picture: Picture, wanted: Request) -> bool:

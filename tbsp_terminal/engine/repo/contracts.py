@@ -81,7 +81,7 @@ class RepoContracts:
         )
         buyer, seller = (applicant, other) if request.side is Side.BUY else (other, applicant)
         is_bill = request.series not in BASKETS and state.listings[request.series].security.is_bill
-        novated = state.rules.clearing.novates(is_bill, terms.bsb, negotiated)
+        novated = state.rules.clearing.novates(is_bill, terms.bsb, negotiated, is_repo=True)
         self._trades.record(contract, buyer, seller, novated)
 
     def allocate(self, trader: Trader, command: Allocate) -> Accepted:

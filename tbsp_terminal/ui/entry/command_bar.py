@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from tbsp_terminal.client.completion import completions
-from tbsp_terminal.client.language import VERBS, parse, with_request
+from tbsp_terminal.client.language import VERBS, parse, usages, with_request
 from tbsp_terminal.client.preview import Preview
 from tbsp_terminal.client.supervising import forms_after
 from tbsp_terminal.client.words import IncompleteError
@@ -76,10 +76,11 @@ class CommandBar:
 
     def _usage(self) -> str:
         *words, _ = self._field.text.lower().lstrip().split(" ")
-        for form, _ in forms_after([*filter(None, words)]) if words else ():
+        rules = self._desk.picture.rules
+        for form, _ in forms_after([*filter(None, words)], rules) if words else ():
             return f"{form.pattern} · {form.meaning}"
-        verb = VERBS.get(self._field.text.strip().partition(" ")[0].lower())
-        return f"{verb.usage} · {verb.meaning}" if verb else ""
+        name = self._field.text.strip().partition(" ")[0].lower()
+        return next(map(" · ".join, usages(name, rules)), "") if name in VERBS else ""
 
     def _command(self) -> Command:
         command = self._desk.picture.in_face_value(

@@ -58,7 +58,7 @@ def one_side(desk: Desk, series: str, book: BookName, side: Side) -> Ticket:
     price, show = form.price(form.price_word, form.joining(side), side), form.size("Show", None)
     return form.ticket(
         Span(f"{side.proposal_word.upper()} {series}", side_ink(side)),
-        (size, price, show),
+        (size, price, *form.if_it_hides(show)),
         lambda: Propose(series, side, size.size, price.price, show.size_if_any, book),
         PROPOSING[book],
     )
@@ -83,7 +83,9 @@ def quote(desk: Desk, series: str, book: BookName) -> Ticket:
     hides = own and own.show and own.show < max(bid_size.size, offer_size.size)
     show = form.size("Show", own.show if own and hides else None)
     title = Span(f"QUOTE {series}" + (f", in place of {own.id}" if own else ""), "accent")
-    return form.ticket(title, (bid_size, bid, offer, offer_size, show), command, PROPOSING[book])
+    return form.ticket(
+        title, (bid_size, bid, offer, offer_size, *form.if_it_hides(show)), command, PROPOSING[book]
+    )
 
 
 def edit(desk: Desk, own: Proposal) -> Ticket:
@@ -98,7 +100,7 @@ def edit(desk: Desk, own: Proposal) -> Ticket:
     show = form.size("Show", own.show if own.show and own.show < leg.left else None)
     return form.ticket(
         Span(f"CHANGE {own.id}, {side.proposal_word} in {own.series}", side_ink(side)),
-        (size, price) if is_dark else (size, price, show),
+        (size, price) if is_dark else (size, price, *form.if_it_hides(show)),
         lambda: Change(own.id, size.size, price.price, show.size_if_any),
         Right.MID_PRICE if is_dark else PROPOSING[own.book],
     )
@@ -228,6 +230,9 @@ class _Form:
         side, price = SideBox(), self.price(label, None, None)
         side.fill(price, best)
         return side, price
+
+    def if_it_hides(self, show: SizeBox) -> tuple[SizeBox, ...]:
+        return (show,) if self.sizes.can_hide else ()
 
     def joining(self, side: Side) -> Decimal | None:
         """The best price on that side, or one near the reference price."""

@@ -20,7 +20,6 @@ from tbsp_terminal.market.statement import Statement
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.units import price_text, size_text
 from tbsp_terminal.market.views import OwnTrade
-from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.desk import EXPLAINED, Desk
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.figures import day_text
@@ -52,13 +51,6 @@ class AnnexPage(Page[Item]):
         self._statement_path = ""
         self._is_following = False
         self.follow_every_s: float = _FOLLOW_EVERY_S
-
-    def offers(self, action: Action) -> bool:
-        return action.name != "report_and_suspend" or self._can_ask_suspension
-
-    @property
-    def _can_ask_suspension(self) -> bool:
-        return self.picture.rules.provides(Provision.SUSPENSION_ON_REQUEST)
 
     def columns(self) -> Sequence[Column[Item]]:
         return [
@@ -191,7 +183,8 @@ class AnnexPage(Page[Item]):
         elif not self.picture.is_live:
             report = f"{label('report')} does, and asks for a statement"
             suspend = f" {label('report_and_suspend')} also asks for your suspension."
-            yield f"Report the break now: {report}.{suspend * self._can_ask_suspension}", "accent"
+            may_ask = self.picture.rules.provides(Provision.SUSPENSION_ON_REQUEST)
+            yield f"Report the break now: {report}.{suspend * may_ask}", "accent"
         elif self.picture.member.suspended:
             yield (
                 f"Once the fault is mended, ask the operator to reinstate you.{rehearsal}",

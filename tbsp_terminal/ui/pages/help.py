@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 from tbsp_terminal import __version__
 from tbsp_terminal.client.conditions import USAGE
-from tbsp_terminal.client.language import VERBS
-from tbsp_terminal.client.supervising import forms_of
+from tbsp_terminal.client.language import VERBS, usages
 from tbsp_terminal.ui.actions import ACTIONS, Action
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
@@ -68,8 +67,9 @@ class HelpPage(Page[Topic]):
                 action.name,
             )
         for name, verb in VERBS.items():
-            usages = [form[:2] for form in forms_of(name)] or [(verb.usage, verb.meaning)]
-            for usage, meaning in usages if self.picture.may(*verb.rights) else ():
+            for usage, meaning in (
+                usages(name, self.picture.rules) if self.picture.may(*verb.rights) else ()
+            ):
                 yield Topic("Commands", name, f"{usage} · {meaning}")
         signs = _REGULATED_SIGNS if self.picture.rules.regulated else _SIGNS
         yield from (Topic("Signs", sign, meaning) for sign, meaning in signs)

@@ -34,6 +34,7 @@ class QuotesPage(Page[Proposal]):
 
     def columns(self) -> Sequence[Column[Proposal]]:
         bid, offer = Side.BUY, Side.SELL
+        show: Column[Proposal] = Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True)
         limits = [Column("Limit", self._limits, 5, 2, ruled=True)]
         columns: list[Column[Proposal]] = [
             Column("Security", lambda p: Span(p.series, "strong"), 8, 0, lambda p: p.series, True),
@@ -50,7 +51,7 @@ class QuotesPage(Page[Proposal]):
             Column("Size", partial(self._size, offer), 5, 1, flashes=True),
             Column("Away", partial(self._away, offer), 4, 4),
             *(limits if self.picture.may(Right.STRIKE) else ()),
-            Column("Show", lambda p: millions(p.show or 0), 4, 6, ruled=True),
+            *([show] if self.picture.rules.has_hidden_size else []),
             Column("Term", lambda p: terms_text(p.repo), 4, 6, left=True),
             Column("Trader", lambda p: p.trader, 6, 8, lambda p: p.trader, True),
         ]

@@ -149,7 +149,7 @@ class RequestsPage(Page[Waiting]):
         if plea.test is not None:
             verdict = "passes" if plea.test.is_met else "fails"
             yield f"The price test {verdict}: {plea.test}.", "good" if plea.test.is_met else "error"
-        else:
+        if request.kind is RequestKind.CANCELLATION:
             fee = "The applicant pays both fees." if plea.pays else "Each party pays a fee."
             yield f"{fee} With no answer by {clock_text(row.due)}, it counts as refused.", "dim"
 

@@ -2,7 +2,7 @@
 
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.members import OPERATOR
-from tbsp_terminal.market.records import GC, Side
+from tbsp_terminal.market.records import BASKETS, Side
 from tbsp_terminal.market.reports import Charge, Clearing, DailyReport, Movement, ReportedTrade
 from tbsp_terminal.market.units import money_text, price_text
 
@@ -37,7 +37,7 @@ def confirmation(reported: ReportedTrade) -> list[tuple[str, str]]:
         ("Security", f"{contract.series} {contract.isin}".strip()),
         ("With", trade.counterparty),
     ]
-    if contract.series != GC:
+    if contract.series not in BASKETS:
         lines.append(("Price", f"{price_text(contract.price)}, accrued {contract.accrued}"))
     if (repo := contract.repo) is not None:
         kind = "buy/sell-back" if repo.bsb else "classic"

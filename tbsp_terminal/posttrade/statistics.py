@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from tbsp_terminal.market.members import Segment
-from tbsp_terminal.market.records import GC, Contract, Kind, Trade
+from tbsp_terminal.market.records import GC, TRI_PARTY, Contract, Kind, Trade
 from tbsp_terminal.market.reports import StatisticsLine
 from tbsp_terminal.market.securities import SecurityType
 from tbsp_terminal.market.units import rounded
@@ -16,6 +16,7 @@ SECTIONS = {
     "classic repo": Segment.REPO,
     "buy/sell-back": Segment.REPO,
 }
+_BASKETS = {GC: "general collateral", TRI_PARTY: "tri-party basket"}
 _DESCRIPTIONS = {
     SecurityType.FIXED: "fixed-rate bond",
     SecurityType.ZERO: "zero-coupon bond",
@@ -51,12 +52,11 @@ def _line(trades: Sequence[Trade]) -> StatisticsLine:
     ]
     volume = sum(size for _, size in priced)
     turnover = sum((price * size for price, size in priced), Decimal(0))
-    is_basket = first.series == GC
     return StatisticsLine(
         section=section_of(first),
         series=first.series,
         isin=first.isin,
-        description="general collateral" if is_basket else _DESCRIPTIONS[trades[0].security_type],
+        description=_BASKETS.get(first.series) or _DESCRIPTIONS[trades[0].security_type],
         currency=first.currency,
         days=first.terms.days if first.repo else None,
         low=min((price for price, _ in priced), default=None),

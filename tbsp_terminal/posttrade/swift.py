@@ -38,6 +38,8 @@ class Instructions:
 
         So a later change only ever adds to what was written before.
         """
+        if self._trade.contract.is_tri_party:  # it is instructed to the tri-party agent (Annex I)
+            return
         serials: Counter[str] = Counter()
         standing: dict[Movement, int] = {}
         for version in (*earlier, self._trade):

@@ -30,7 +30,7 @@ class RegulatedMatcher(Matcher):
 
     def _enqueue(self, book: Book, entry: Entry) -> None:
         crosses = entry.order.is_whole and book.against[entry.side].count_within(entry.price)
-        if crosses and self._matches_proposals(book.series):
+        if crosses and self.matches_proposals(book.series):
             entry.order.status = ProposalStatus.LAPSED
             self._tell(entry, "it meets only smaller orders")
         else:

@@ -143,6 +143,7 @@ class BlotterPage(Page[OwnTrade]):
 
     def details(self, row: OwnTrade, width: int, height: int) -> Sequence[Line]:
         contract, party, codes = row.contract, row.party, row.party.codes
+        marks = f"{codes.decision}/{codes.execution} {codes.capacity}"
         buyer, seller = party.member, row.counterparty
         if row.side is Side.SELL:
             buyer, seller = seller, buyer
@@ -158,7 +159,7 @@ class BlotterPage(Page[OwnTrade]):
             "Buyer": buyer,
             "Seller": seller,
             "Order": party.order_id + (", aggressor" if contract.aggressor is row.side else ""),
-            "Trader": f"{party.trader}, codes {codes.decision}/{codes.execution} {codes.capacity}",
+            "Trader": f"{party.trader}, codes {marks}".rstrip(),
         }
         title = f"trade {contract.number} · {contract.kind} · {contract.status}"
         if struck := contract.cancellation:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from tbsp_terminal.files.export import Value, write_csv
+from tbsp_terminal.files.export import Value, write_table
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.records import BASKETS, Repo
 from tbsp_terminal.market.reports import Charge
@@ -63,4 +63,4 @@ def export_blotter(
         charge = charges.get(trade.contract.id)
         return [*(cell(trade) for cell in COLUMNS.values()), charge.fee if charge else None]
 
-    write_csv(path, [*COLUMNS, "fee_pln"], map(row, trades))
+    write_table(path, [*COLUMNS, "fee_pln"], map(row, trades))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from itertools import islice
 
 from msgspec.structs import replace
 
@@ -29,16 +30,19 @@ class _Day:
         self.basis = basis
         self.meter = Meter(tariff, basis.rate, basis.tariff_role, basis.volume)
         self.charges: dict[str, Charge] = {}
-        self._counted: list[OwnTrade] = []
+        self._version: object = None
 
-    def count(self, trades: list[OwnTrade], payer: Callable[[Contract, str], Payer]) -> None:
-        if trades[: len(self._counted)] != self._counted:  # one was amended, or put right
-            self.meter.volume, self.charges, self._counted = self.basis.volume, {}, []
-        for trade in trades[len(self._counted) :]:
+    def uncounted(self, trades: int, version: object) -> int:
+        """How many of the last trades. Within one `version`, trades are only ever added."""
+        if version != self._version:
+            self.meter.volume, self.charges, self._version = self.basis.volume, {}, version
+        return trades - len(self.charges)
+
+    def count(self, trades: Iterable[OwnTrade], payer: Callable[[Contract, str], Payer]) -> None:
+        for trade in trades:
             contract = trade.contract
             who = self.basis.payers.get(contract.number, payer(contract, trade.counterparty))
             self.charges[contract.id] = self.meter.charge(contract, trade.side, who)
-        self._counted = trades
 
 
 class Fees:
@@ -74,15 +78,21 @@ class Fees:
             elif changes == self._changes:  # or else a newer answer is on its way
                 self._days[today], self._due = fresh, None
 
-    def charges(self, day: date, trades: Iterable[OwnTrade]) -> Mapping[str, Charge]:
+    def charges(self, day: date, trades: Sequence[OwnTrade]) -> Mapping[str, Charge]:
         """By id, given all of that day's trades in order. Empty while its basis is not known."""
         if (known := self._days.get(day)) is None:
             return {}
-        known.count(list(trades), self.payer)
+        if known.uncounted(len(trades), trades):
+            known.count(trades[len(known.charges) :], self.payer)
         return known.charges
 
     def today(self) -> Mapping[str, Charge]:
-        return self.charges(self._picture.day, self._picture.trades.values())
+        if (known := self._days.get(self._picture.day)) is None:
+            return {}
+        trades = self._picture.trades.values()
+        new = known.uncounted(len(trades), self._picture.trades_revised)
+        known.count([*islice(reversed(trades), new)][::-1], self.payer)
+        return known.charges
 
     def so_far(self) -> FeeBasis | None:
         """What the next trade's fee will go by."""

@@ -59,6 +59,7 @@ class Picture:
         self.requests: dict[str, OwnRequest] = {}  # oldest first
         # Own, today's, by id. This and `market_trades` are never emptied, only replaced.
         self.trades: dict[str, OwnTrade] = {}
+        self.trades_revised = 0  # how often one was amended, or all were replaced
         self.net_bought: Counter[str] = Counter()  # today, by series
         self.notices: deque[events.Notice] = deque(maxlen=KEPT_NOTICES)
         self.break_reports: dict[str, BreakReport] = {}
@@ -307,6 +308,7 @@ class Picture:
 
     def replace_trades(self, trades: Iterable[OwnTrade]) -> None:
         self.trades = {}
+        self.trades_revised += 1
         self.net_bought.clear()
         self.open_repos = {
             key: each
@@ -324,8 +326,10 @@ class Picture:
             self.open_repos.pop(contract.id, None)
         if contract.day != self.day:
             return
+        known = self.trades.get(contract.id)
+        self.trades_revised += known not in (None, trade)
         if contract.repo is None:
-            known, sign = self.trades.get(contract.id), 1 if trade.side is Side.BUY else -1
+            sign = 1 if trade.side is Side.BUY else -1
             counts = contract.stands - (known is not None and known.contract.stands)
             self.net_bought[contract.series] += counts * sign * contract.nominal
         self.trades[contract.id] = trade

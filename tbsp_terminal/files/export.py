@@ -42,9 +42,6 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[Value
     replace_file(path, encode([header, *rows]))
 
 
-write_csv = write_table
-
-
 def _csv(rows: Sequence[Sequence[Value]]) -> bytes:
     """UTF-8 with a mark, which Excel needs to tell the encoding."""
     text = io.StringIO()

@@ -5,7 +5,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from tbsp_terminal.files.export import unused_path, write_csv, write_table
+from tbsp_terminal.files.export import unused_path, write_table
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ from tbsp_terminal.files.export import unused_path, write_csv, write_table
     ],
 )
 def test_text_stays_text_and_numbers_stay_numbers(tmp_path, value, cell):
-    write_csv(path := tmp_path / "table.csv", ["n", "value"], [[1, value]])
+    write_table(path := tmp_path / "table.csv", ["n", "value"], [[1, value]])
     with path.open(encoding="utf-8-sig", newline="") as file:
         assert list(csv.reader(file)) == [["n", "value"], ["1", cell]]
 
@@ -34,7 +34,7 @@ def test_text_stays_text_and_numbers_stay_numbers(tmp_path, value, cell):
 def test_a_second_export_overwrites_nothing(tmp_path):
     folder = tmp_path / "new" / "exports"
     for number in (1, 2, 3):
-        write_csv(unused_path(folder, "blotter", ".csv"), ["n"], [[number]])
+        write_table(unused_path(folder, "blotter", ".csv"), ["n"], [[number]])
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == {
         "blotter.csv": b"\xef\xbb\xbfn\r\n1\r\n",
         "blotter-2.csv": b"\xef\xbb\xbfn\r\n2\r\n",
@@ -43,7 +43,7 @@ def test_a_second_export_overwrites_nothing(tmp_path):
 
 
 def test_no_formula_appears_when_a_csv_file_is_split_at_semicolons(tmp_path):
-    write_csv(path := tmp_path / "table.csv", ["=n"], [["a;=1+1; @b"]])
+    write_table(path := tmp_path / "table.csv", ["=n"], [["a;=1+1; @b"]])
     assert path.read_text("utf-8-sig").splitlines() == ["'=n", "a;'=1+1;' @b"]
 
 

@@ -2,10 +2,12 @@
 
 from tbsp_terminal.client.risk.positions import bpv_a_million, value_at
 from tbsp_terminal.market.duty import duty_spread
-from tbsp_terminal.market.valuation import quoted_yield, valuation
+from tbsp_terminal.market.repo import record_dates
+from tbsp_terminal.market.valuation import period_bounds, quoted_yield, valuation
 
 
 def forget_the_day() -> None:
     """They are of no use on the next, and would take weeks to be pushed out."""
-    for cached in (valuation, quoted_yield, duty_spread, value_at, bpv_a_million):
+    of_the_market = period_bounds, record_dates, valuation, quoted_yield, duty_spread
+    for cached in (*of_the_market, value_at, bpv_a_million):
         cached.cache_clear()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 
@@ -16,7 +17,7 @@ from tbsp_terminal.market.rules import Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, SecurityType, Status
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import price_text, rounded
-from tbsp_terminal.market.valuation import valuation
+from tbsp_terminal.market.valuation import period_bounds, valuation
 
 USUAL_TERMS = ("ON", "TN", "SN", "1W", "2W", "1M", "3M")
 GC_CURRENCY = "PLN"
@@ -92,7 +93,7 @@ def check_collateral(rules: Rules, listing: Listing, terms: RepoTerms) -> None:
         raise Rejection(
             "Annex R", f"{security.series} follows {security.index.upper()}: use a classic repo"
         )
-    for record in _record_dates(rules, security, terms.opening):
+    for record in record_dates(rules, security, terms.opening):
         if terms.opening < record < terms.closing:
             raise Rejection(
                 "Annex R",
@@ -183,12 +184,10 @@ def closing_value(
     return rounded(opening + opening * rate * terms.days / (100 * rules.repo.year_days[currency]))
 
 
-def _record_dates(rules: Rules, security: Security, since: date) -> Iterator[date]:
-    """Of every payment after `since`. A bill has none."""
-    end, periods = security.maturity, 0
-    while end > since and not security.is_bill:
-        yield rules.record_date(security, end)
-        if not security.frequency:
-            return
-        periods += 1
-        end = security.maturity - relativedelta(months=12 // security.frequency * periods)
+@lru_cache(maxsize=1024)
+def record_dates(rules: Rules, security: Security, since: date) -> tuple[date, ...]:
+    """Of every payment after `since`, the last first. A bill has none."""
+    if security.is_bill or security.maturity <= since:
+        return ()
+    ends = period_bounds(security, since)[:0:-1] if security.frequency else (security.maturity,)
+    return tuple(rules.record_date(security, end) for end in ends)

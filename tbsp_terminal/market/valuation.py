@@ -21,6 +21,16 @@ _MAX_ITERATIONS = 500
 _MAX_YIELD = 1_000_000
 
 
+@lru_cache(maxsize=1024)
+def period_bounds(security: Security, day: date) -> tuple[date, ...]:
+    """When that day's interest period began, and when it and each later one end."""
+    bounds = [security.maturity]
+    while bounds[-1] > day:
+        months = 12 // security.frequency * len(bounds)
+        bounds.append(security.maturity - relativedelta(months=months))
+    return tuple(reversed(bounds))
+
+
 class Valuation:
     """One security, settled on one day. Prices and yields are in percent."""
 
@@ -50,7 +60,7 @@ class Valuation:
     def _add_coupons(self, rules: Rules) -> None:
         security, settlement = self.security, self.settlement
         coupon = self._coupon()
-        start, ends = self._periods_from(settlement)
+        start, *ends = period_bounds(security, settlement)
         if settlement > rules.record_date(security, ends[0]):
             del ends[0]  # the seller keeps this coupon, so the buyer pays no interest
             self.is_ex_coupon = True
@@ -65,23 +75,13 @@ class Valuation:
         self.record_date = rules.record_date(security, ends[0]) if ends else None
         self.flows = {(end - settlement).days: coupon for end in ends if coupon}
 
-    def _periods_from(self, day: date) -> tuple[date, list[date]]:
-        """When that day's interest period began, and when it and each later one end."""
-        security = self.security
-        ends: list[date] = []
-        start = security.maturity
-        while start > day:
-            ends.insert(0, start)
-            start = security.maturity - relativedelta(months=12 // security.frequency * len(ends))
-        return start, ends
-
     def _coupon(self) -> Decimal:
         """Of one bond for one period. With no listed rate, it is what the table implies."""
         security = self.security
         if security.coupon is not None or security.interest_table is None:
             return security.face * (security.coupon or Decimal(0)) / 100 / security.frequency
         day, accrued = security.interest_table.nearest(self.settlement)
-        start, ends = self._periods_from(day - ONE_DAY)
+        start, *ends = period_bounds(security, day - ONE_DAY)
         return accrued / security.index_ratio_on(day) * (ends[0] - start).days / (day - start).days
 
     def _simple_year(self) -> int | None:

@@ -10,9 +10,9 @@ from io import FileIO
 from pathlib import Path
 from zlib import crc32
 
-from tbsp_terminal.files.database import DamagedError
+from tbsp_terminal.files.database import DamagedError, StorageError
 
-_DIGITS = slice(2, 22)
+_FORMAT = 1
 
 
 class Mark:
@@ -21,13 +21,19 @@ class Mark:
     def __init__(self, journal: Path) -> None:
         self.path = Path(f"{journal}.mark")
         self._file: FileIO | None = None
-        self.seq = 0
+        self.seq, self._format = 0, _FORMAT
         with suppress(OSError, ValueError):  # a power cut can tear it, and then it says nothing
             line = self.path.read_bytes()
-            if line == _line(seq := int(line[_DIGITS])):
-                self.seq = seq
+            if line == _sealed(text := line.rpartition(b" ")[0]):
+                version, _, seq = text.partition(b" ")
+                self._format = int(version)
+                self.seq = int(seq) if self._format == _FORMAT else 0
 
     def check(self, journal: str, seq: int) -> None:
+        if self._format > _FORMAT:
+            raise StorageError(
+                f"{self.path} is in format {self._format}, from a newer tbsp: upgrade"
+            )
         if seq < self.seq:
             raise DamagedError(
                 f"{journal} is damaged: it ends at entry {seq}, but entry {self.seq} was written."
@@ -39,11 +45,11 @@ class Mark:
             if self._file is None:
                 self._file = FileIO(os.open(self.path, os.O_WRONLY | os.O_CREAT, 0o600), "w")
             self._file.seek(0)
-            self._file.write(_line(seq))
+            self._file.write(_sealed(b"%d %020d" % (_FORMAT, seq)))
 
     def forget(self) -> None:
         self.path.unlink(missing_ok=True)
-        self.seq = 0
+        self.seq, self._format = 0, _FORMAT
 
     def close(self) -> None:
         if self._file is not None:
@@ -51,6 +57,5 @@ class Mark:
             self._file = None
 
 
-def _line(seq: int) -> bytes:
-    text = b"1 %020d" % seq  # the format, then the entry
+def _sealed(text: bytes) -> bytes:
     return b"%s %08x" % (text, crc32(text))

@@ -2,6 +2,8 @@ import re
 import sqlite3
 from contextlib import closing
 from datetime import time
+from pathlib import Path
+from zlib import crc32
 
 import pytest
 
@@ -144,3 +146,14 @@ async def test_decisions_are_found_together_each_for_its_own_trader_and_day(mark
     assert {key: each.answer for key, each in found.items()} == answers
     assert market.journal.decisions(keys, RULES.calendar.shift(DAY, 1)) == {}
     assert market.journal.decisions([], DAY) == {}
+
+
+def test_a_mark_in_a_newer_format_is_refused_and_left_as_it_is(stored):
+    mark, line = Path(f"{stored}.mark"), b"2 whatever it holds"
+    mark.write_bytes(line := b"%s %08x" % (line, crc32(line)))
+    with pytest.raises(StorageError) as error:
+        Journal(stored)
+    assert str(error.value) == f"{mark} is in format 2, from a newer tbsp: upgrade"
+    assert mark.read_bytes() == line
+    Journal(stored, reset=True).close()
+    assert not mark.exists()

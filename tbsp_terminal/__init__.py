@@ -1,6 +1,7 @@
 """An independent dealing terminal for the rules of Treasury BondSpot Poland.
 
 The names in `__all__` are the public Python API. Every module and subpackage is private.
+`docs/promises.md` says what later releases keep.
 """
 
 from importlib import import_module
@@ -37,3 +38,7 @@ def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,4 +1,4 @@
-"""The Python client. Import its names from `tbsp_terminal`; `docs/python.md` is its manual."""
+"""Private. The Python client: import its names from `tbsp_terminal`. See `docs/python.md`."""
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence

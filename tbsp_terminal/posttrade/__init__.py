@@ -1,1 +1,1 @@
-"""Fees, statistics, reports and settlement messages, from recorded trades."""
+"""Private. Fees, statistics, reports and settlement messages, from recorded trades."""

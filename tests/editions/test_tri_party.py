@@ -6,7 +6,16 @@ from decimal import Decimal
 import pytest
 
 from tbsp_terminal.client.completion import completions
+from tbsp_terminal.market.members import Custodian
+from tbsp_terminal.market.records import Side
+from tbsp_terminal.market.reports import ReportedTrade
 from tbsp_terminal.market.views import RepoRates
+from tbsp_terminal.posttrade.confirmations import confirmation
+from tbsp_terminal.posttrade.fees import both_sides
+from tbsp_terminal.posttrade.settlement import clearing
+from tbsp_terminal.posttrade.statistics import daily_statistics
+from tbsp_terminal.posttrade.swift import Instructions
+from tbsp_terminal.venue.visibility import own_trade
 from tests.client.dealing import say, until
 from tests.engine.harness import Market
 from tests.ui.user import at_demo, at_terminal
@@ -42,6 +51,28 @@ def test_it_can_be_negotiated():
     market = Market(rules="2020")
     market.send("GAMA register repo buy TRI 50m @ 4.00 1W with ALFA", "ALFA accept")
     assert market.trade.contract.is_tri_party
+
+
+@pytest.mark.parametrize(
+    ("series", "messages", "has_price", "description"),
+    [
+        ("TRI", [], False, "tri-party basket"),
+        ("DS1034", ["MT541", "MT543"], True, "fixed-rate bond"),
+    ],
+)
+def test_it_has_no_settlement_message_and_no_price(series, messages, has_price, description):
+    market = Market(rules="2020")
+    market.send(f"GAMA register repo buy {series} 50m @ 4.00 1W with ALFA", "ALFA accept")
+    rules, trade = market.rules, market.trade
+    instructions = Instructions(
+        rules.clearing, trade, Side.BUY, {"GAMA": Custodian("CUSAPLP0", "1")}
+    )
+    assert [each.type for each in instructions.messages()] == messages
+    ((charge, _),) = both_sides(rules.fees, [trade], ())
+    cleared = clearing(rules.clearing, trade, Side.BUY)
+    lines = dict(confirmation(ReportedTrade(own_trade(trade, "GAMA"), charge, cleared)))
+    assert ("Price" in lines) == has_price
+    assert [line.description for line in daily_statistics([trade])] == [description]
 
 
 async def test_it_is_taken_by_key(market, home, alfa, gama):

@@ -49,6 +49,10 @@ class FixDoor:
     async def start(self, host: str, port: int, ssl_context: SSLContext | None) -> int:
         return await self._acceptor.start(host, port, ssl_context)
 
+    def can_store(self) -> bool:
+        """While it is false no session can send anything."""
+        return self._stores.can_write()
+
     async def _admit(self, logon: Message, peer: str) -> tuple[Store, FixDesk]:
         name, body = logon.header["SenderCompID"], logon.body
         if body.get("Username", name) != name:

@@ -60,10 +60,13 @@ class Gateway:
         self.fix_port, self.http_port = settings.fix_port, settings.http_port
         self._office = Office(venue, self.logins)
         self._doors = AsyncExitStack()
+        self._fix: FixDoor | None = None
 
     @cached_property
     def app(self) -> Starlette:
-        members = MemberRoutes(self.venue, self.logins, self.sessions, self._office)
+        members = MemberRoutes(
+            self.venue, self.logins, self.sessions, self._office, self._can_serve_fix
+        )
         operator = OperatorRoutes(self.venue, self.logins, self._office, self.profile)
         api = HttpApi(self.logins, self.sessions, self.settings.requests_per_s)
         return api.app([*members.routes(), *operator.routes()])
@@ -79,7 +82,7 @@ class Gateway:
             with _explained("HTTP", host, self.http_port):
                 self.http_port = await http.start(host, self.http_port, context)
             fix = FixDoor(self.venue, self.logins, self.settings, self.folder.fix_store)
-            await doors.enter_async_context(fix)
+            self._fix = await doors.enter_async_context(fix)
             with _explained("FIX", host, self.fix_port):
                 self.fix_port = await fix.start(host, self.fix_port, context)
             if self.simulation is not None:
@@ -102,6 +105,9 @@ class Gateway:
 
     def profile(self, login: str) -> Profile:
         return self.folder.profile(login, self.settings, self.fix_port, self.http_port)
+
+    def _can_serve_fix(self) -> bool:
+        return self._fix is None or self._fix.can_store()
 
 
 @asynccontextmanager

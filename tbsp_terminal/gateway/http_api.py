@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Iterable
 from datetime import date
+from email.utils import formatdate
 from enum import Enum
 from typing import Any
 
@@ -10,7 +11,7 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.routing import Match, Route
 
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.gateway.accounts import CONSOLE, login_of
@@ -171,7 +172,7 @@ def _as_http(error: Exception) -> HttpError:
 
 
 def _json(status: int, value: object) -> Response:
-    headers = {"cache-control": "no-store"}
+    headers = {"cache-control": "no-store", "date": formatdate(usegmt=True)}
     return Response(msgspec.json.encode(value), status, headers, "application/json")
 
 
@@ -188,7 +189,12 @@ def _error(error: HttpError) -> Response:
 
 async def _no_route(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException) and error.status_code == 405:
-        return _error(HttpError(405, "wrong_method", "this route takes another method"))
+        # Starlette names only the methods of the first route that has the path.
+        alike = (r for r in request.app.routes if r.matches(request.scope)[0] is Match.PARTIAL)
+        allowed = ", ".join(sorted(method for route in alike for method in route.methods))
+        response = _error(HttpError(405, "wrong_method", f"this route takes {allowed}"))
+        response.headers["allow"] = allowed
+        return response
     return _error(HttpError(404, "not_found", "there is no such route"))
 
 

@@ -1,5 +1,6 @@
 """The HTTP routes for strangers and traders. The member is always the token's."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -32,7 +33,15 @@ class _PasswordChange(_Credentials):
 
 
 class MemberRoutes:
-    def __init__(self, venue: Venue, logins: Logins, sessions: Sessions, office: Office) -> None:
+    def __init__(
+        self,
+        venue: Venue,
+        logins: Logins,
+        sessions: Sessions,
+        office: Office,
+        can_serve_fix: Callable[[], bool],
+    ) -> None:
+        self._can_serve_fix = can_serve_fix
         self._venue = venue
         self._logins = logins
         self._sessions = sessions
@@ -60,6 +69,8 @@ class MemberRoutes:
     async def _health(self, call: Call) -> object:
         if self._venue.stopped is not None:  # the cause names files, which are not for strangers
             raise HttpError(503, "stopped", "the venue has stopped dealing")
+        if not self._can_serve_fix():
+            raise HttpError(503, "stopped", "the gateway cannot store its FIX sessions")
         return {"status": "ok"}
 
     async def _log_in(self, call: Call) -> object:

@@ -3,6 +3,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.gateway import sessions
 from tbsp_terminal.gateway.http_api import BURST_S, MAX_BODY_BYTES
 from tbsp_terminal.market.annex_n import BreakReport, Channel
@@ -154,3 +155,23 @@ async def test_a_stopped_venue_shows_in_the_health_check(gateway, alfa):
     health = await Caller(gateway).get("/health")
     assert refusal(health) == refusal(await alfa.get("/statement")) == (503, "stopped")
     assert "journal" not in health.text
+
+
+async def test_a_fix_store_that_cannot_be_written_shows_until_it_can(gateway_with):
+    gateway = await gateway_with(fix_port=0, http_port=0)
+    await gateway.listen()
+    stores = gateway._fix._stores
+    with stores._database.reading() as sql:
+        sql.execute("PRAGMA query_only = ON")
+    stores.of("ALFA.desk1").next_out += 1
+    with pytest.raises(StorageError):
+        stores.of("ALFA.desk1").commit()
+    for _ in range(2):
+        assert refusal(await Caller(gateway).get("/health")) == (503, "stopped")
+    sql.execute("PRAGMA query_only = OFF")
+    assert (await Caller(gateway).get("/health")).is_success
+
+
+async def test_an_answer_is_dated_and_a_wrong_method_is_told_the_right_ones(alfa):
+    headers = (await alfa.put("/session")).headers
+    assert headers["allow"] == "DELETE, POST" and headers["date"].endswith(" GMT")

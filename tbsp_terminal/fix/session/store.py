@@ -3,12 +3,13 @@
 import sqlite3
 from bisect import bisect_left
 from collections import deque
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import Protocol
 
-from tbsp_terminal.files.database import Database
+from tbsp_terminal.files.database import Database, StorageError
 
 MAX_KEPT_BYTES = 32 * 1024 * 1024  # for each session; the oldest frames go first
 
@@ -70,11 +71,22 @@ class MemoryStore:
         pass
 
 
+class _File(Database):
+    has_failed = False  # at its last write
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        self.has_failed = True
+        with super().transaction() as sql:
+            yield sql
+        self.has_failed = False
+
+
 class SqliteStores:
     """The stores of many sessions in one file, which only one program can have open."""
 
     def __init__(self, path: Path, max_bytes: int = MAX_KEPT_BYTES) -> None:
-        self._database = Database(path, _FORMATS)
+        self._database = _File(path, _FORMATS)
         self._max_bytes = max_bytes
         self._stores: dict[str, Store] = {}
         with self._database.reading() as sql:
@@ -84,6 +96,13 @@ class SqliteStores:
         if name not in self._stores:
             self._stores[name] = _SqliteStore(self._database, name, self._max_bytes)
         return self._stores[name]
+
+    def can_write(self) -> bool:
+        """After a failed write it tries another, as there may be no session left to do so."""
+        if self._database.has_failed:
+            with suppress(StorageError), self._database.transaction() as sql:
+                sql.execute(f"PRAGMA user_version = {len(_FORMATS)}")
+        return not self._database.has_failed
 
     def close(self) -> None:
         try:

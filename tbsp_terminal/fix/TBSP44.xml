@@ -272,6 +272,7 @@
    <field name="Text" required="N"/>
    <group name="NoQuoteSets" required="N">
     <field name="QuoteSetID" required="N"/>
+    <field name="TotNoQuoteEntries" required="N"/>
     <group name="NoQuoteEntries" required="N">
      <field name="QuoteEntryID" required="N"/>
      <component name="Instrument" required="N"/>

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from secrets import token_hex
 
-from tbsp_terminal.fix.fields import NO_ORDER, NO_SYMBOL, Fields, now
+from tbsp_terminal.fix.fields import NO_ORDER, NO_SYMBOL, PEGGED, Fields, book_field, now
 from tbsp_terminal.fix.reports import CANCELED, status_message
 from tbsp_terminal.fix.session import Message
 from tbsp_terminal.market.events import Accepted, Answer, Rejected
+from tbsp_terminal.market.records import BookName
 
 _OTHER = 99  # as the reason for any rejection: Rule and Text give the true one
 _DUPLICATE = 6  # OrdRejReason
@@ -85,6 +86,8 @@ def _new_order(body: Fields, answer: Answer, state: Fields) -> Message:
     report |= _echo(body, "Symbol", "SecurityID", "SecurityIDSource", "Side")
     report |= {**_echo(body, "OrderQty", "Price", "MaxFloor"), "CumQty": 0, "AvgPx": 0}
     report |= _echo(body, "Book", "SecurityType", "StartDate", "EndDate", "Anonymous")
+    if body["OrdType"] == PEGGED:
+        report |= book_field(BookName.MID)
     if isinstance(answer, Rejected):
         report |= {"OrderID": NO_ORDER, "ExecType": "8", "OrdStatus": "8", "LeavesQty": 0}
         return Message("ExecutionReport", {**report, "OrdRejReason": _OTHER})
@@ -153,7 +156,8 @@ def _mass_quote(body: Fields, answers: Sequence[Answer]) -> Message:
             if isinstance(answer := next(in_turn), Rejected)
         ]
         if refused:
-            sets.append({"QuoteSetID": each["QuoteSetID"], "NoQuoteEntries": refused})
+            entries = {"TotNoQuoteEntries": len(refused), "NoQuoteEntries": refused}
+            sets.append({"QuoteSetID": each["QuoteSetID"], **entries})
     rejections = [each for each in answers if isinstance(each, Rejected)]
     acknowledgement = {
         "QuoteID": body["QuoteID"],

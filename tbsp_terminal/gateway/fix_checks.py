@@ -1,9 +1,10 @@
 """FIX has a sender repeat what the venue knows already. If the two differ, nothing is dealt."""
 
+import re
 from contextlib import suppress
 
 from tbsp_terminal.client.picture import Picture
-from tbsp_terminal.fix.fields import LIMIT, NO_SIDE, NO_SYMBOL, SIDE_CODES, Fields
+from tbsp_terminal.fix.fields import LIMIT, NO_ORDER, NO_SIDE, NO_SYMBOL, SIDE_CODES, Fields
 from tbsp_terminal.fix.repo import is_repo, terms_fields
 from tbsp_terminal.fix.reports import order_state
 from tbsp_terminal.gateway.fix_states import OrderStates
@@ -27,6 +28,17 @@ from tbsp_terminal.market.records import BookName, Proposal, RequestKind
 from tbsp_terminal.market.repo import GC_CURRENCY, baskets
 
 _LEFT_OUT = "left out"
+
+is_venues_id = re.compile("[PM][0-9]+", re.IGNORECASE).fullmatch  # of a Proposal
+
+
+def is_miscited(body: Fields, states: OrderStates) -> bool:
+    """Whether the venue would take the OrigClOrdID for another Proposal's id or name."""
+    if "OrigClOrdID" not in body or body.get("OrderID", NO_ORDER) != NO_ORDER:
+        return False
+    cited = body["OrigClOrdID"]
+    meant, taken = states.named(cited), states.standing(cited)
+    return bool(is_venues_id(cited) or (meant and taken and taken.id != meant))
 
 
 def contradiction(body: Fields, command: Command, picture: Picture, states: OrderStates) -> str:

@@ -23,6 +23,12 @@ _PRICES = Prices | RepoPriced
 _SNAPSHOT_COST = 10  # of the allowance for queries, where asking after one order costs 1
 _MAX_OPEN_QUERIES = 2_500
 _OTHER, _UNSUPPORTED = 0, 3  # BusinessRejectReason
+# A message's own id is the first of these that it has. Any later one cites another message.
+_IDS = (
+    *("ClOrdID", "QuoteRespID", "QuoteID", "QuoteReqID", "TradeReportID", "CollAsgnID"),
+    *("MassStatusReqID", "TradeRequestID", "MDReqID", "SecurityReqID", "SecurityStatusReqID"),
+    "TradSesReqID",
+)
 
 
 class FixDesk:
@@ -91,18 +97,20 @@ class FixDesk:
             # An id is known for one day, and a standby or a backup knows no sequence numbers.
             sent = message.header.get("OrigSendingTime")
             if sent and day_of(sent) < day_of(message.header["SendingTime"]):
-                raise BusinessReject(_OTHER, "it is resent from an earlier day: send a new order")
+                raise _refusal(
+                    message, _OTHER, "it is resent from an earlier day: send a new order"
+                )
             if self._orders.submit(message, READERS[message.type](message.body)):
                 self._end_batch(session)
         elif message.type in self._queries.handlers:
             self._query(session, message)
         elif message.type != "BusinessMessageReject":
-            raise BusinessReject(_UNSUPPORTED, f"the gateway takes no {message.type}")
+            raise _refusal(message, _UNSUPPORTED, f"the gateway takes no {message.type}")
 
     def _query(self, session: Session, message: Message) -> None:
         cost = 1 if message.type == "OrderStatusRequest" else _SNAPSHOT_COST
         if len(self._tasks) >= _MAX_OPEN_QUERIES or not self._limits.queries.take(cost):
-            raise BusinessReject(_OTHER, "too many requests: ask again shortly")
+            raise _refusal(message, _OTHER, "too many requests: ask again shortly")
         if (waiting := self._queries.handlers[message.type](message.body)) is not None:
             self._tasks.add(task := asyncio.create_task(self._finish(session, waiting)))
             task.add_done_callback(self._tasks.discard)
@@ -131,6 +139,8 @@ class FixDesk:
             elif not isinstance(view, Answer):
                 self._tell_news(session, view)
         self._reporter.end()
+        if is_picture and not self._is_mirror:
+            self._reporter.tell_suspended()
         self._feed.flush(regardless=is_picture)
         self._end_batch(session)
         if answers and isinstance(views[0], Clock):  # a commit's news, and no refusal at the door
@@ -158,3 +168,8 @@ class FixDesk:
     def _end_batch(self, session: Session) -> None:
         if self._is_mirror:
             session.send(mirror.message_of(Clock(self.picture.now)), keep=False)
+
+
+def _refusal(message: Message, reason: int, text: str) -> BusinessReject:
+    own_id = next((message.body[name] for name in _IDS if name in message.body), "")
+    return BusinessReject(reason, text, own_id)

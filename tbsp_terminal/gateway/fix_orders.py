@@ -12,7 +12,7 @@ from tbsp_terminal.fix.answers import answer_message
 from tbsp_terminal.fix.fields import Fields
 from tbsp_terminal.fix.session import Message, Session
 from tbsp_terminal.gateway.allowance import Allowance
-from tbsp_terminal.gateway.fix_checks import contradiction
+from tbsp_terminal.gateway.fix_checks import contradiction, is_miscited, is_venues_id
 from tbsp_terminal.gateway.fix_states import OrderStates
 from tbsp_terminal.market.commands import (
     Apply,
@@ -118,26 +118,38 @@ class OrderEntry:
             most = self._limits.orders_per_s
             reason = f"more than {most} orders a second: send it again shortly"
             return Rejected(command.id, "Art. 21d", reason)
-        reason = contradiction(body, command, self._picture, self._states)
+        if isinstance(command, Order) and is_venues_id(command.id):
+            reason = "P or M followed by digits is how the venue numbers Proposals: give another id"
+        elif self._is_miscited(body):
+            reason = "no open Proposal of yours has that ClOrdID: the venue's id goes in OrderID"
+        else:
+            reason = contradiction(body, command, self._picture, self._states)
         return Rejected(command.id, "Art. 21e", reason) if reason else None
+
+    def _is_miscited(self, body: Fields) -> bool:
+        """A terminal does cite by the venue's id or by name."""
+        return not self._is_mirror and is_miscited(body, self._states)
 
     def _note(self, sent: _Sent, place: int, answer: Answer, is_late: bool) -> None:
         sent.answers[place] = answer
         command = sent.commands[place]
         if len(sent.answers) == len(sent.commands):
             answers = [each for _, each in sorted(sent.answers.items())]
-            state = self._state(command, answer)
+            state = self._state(sent.message.body, command, answer)
             self._session.send(answer_message(sent.message, answers, state, is_late))
         if isinstance(answer, Accepted) and isinstance(command, Order):
             self._states.name(command.id, answer.order_id)
 
-    def _state(self, command: Command, answer: Answer) -> Fields:
+    def _state(self, body: Fields, command: Command, answer: Answer) -> Fields:
         states = self._states
         if not isinstance(command, _NewOrder | Change | Withdraw):
             return {}
         if isinstance(answer, Accepted):
             return states.of(answer.order_id)
-        if isinstance(command, Change | Withdraw):
+        if isinstance(command, _NewOrder):
+            order_id = states.named(command.id)
+        elif self._is_miscited(body):
+            order_id = states.named(command.proposal)
+        else:
             return states.cited(command.proposal)
-        namesake = states.named(command.id)
-        return states.of(namesake) if namesake else {}
+        return states.of(order_id) if order_id else {}

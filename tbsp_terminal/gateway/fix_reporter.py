@@ -59,6 +59,7 @@ class Reporter:
         self._unsent: deque[Answer] = deque()
         self._about: defaultdict[str, deque[Answer]] = defaultdict(deque)  # the same, by order id
         self._is_picture = False
+        self._retold: set[str] = set()  # amended trades, at logon
 
     def begin(self, answers: Sequence[Answer], is_picture: bool) -> None:
         self._unsent = deque(answers)
@@ -72,6 +73,12 @@ class Reporter:
         while self._unsent:
             self._answer_next(is_late=True)
 
+    def tell_suspended(self) -> None:
+        """At logon, after the missed fills, whose OrdStatus shows the order as live."""
+        for proposal in self._picture.proposals.values():
+            if proposal.trader == self._me and proposal.status is ProposalStatus.SUSPENDED:
+                self._session.send(reports.change_message(proposal, None))
+
     def report(self, view: View) -> None:
         """Called before the picture has the view."""
         send = self._session.send
@@ -82,8 +89,8 @@ class Reporter:
             case OwnTrade(contract, party=party) if contract.day == self._picture.day:
                 self._acknowledge_terms(party, party.order_id)
                 self.fill(view)
-                if contract.cancellation and party.trader == self._me:  # perhaps while it was away
-                    send(trades.capture_message(view), keep=False)
+            case OwnTrade():  # an earlier day's open repo
+                self._retell(view)
             case Proposal() if not self._is_picture:
                 self._proposal(view)
             case Lapsed(applicant) if applicant.trader == self._me:
@@ -112,8 +119,18 @@ class Reporter:
     def fill(self, trade: OwnTrade) -> None:
         if self._session.closed:
             return  # it is told at the next logon
-        if self._bookmark.advance(trade) and trade.party.trader == self._me:
+        is_new = self._bookmark.advance(trade)
+        if is_new and trade.party.trader == self._me:
             self._session.send(trades.fill_message(trade))
+        if not is_new or not trade.contract.stands:
+            self._retell(trade)
+
+    def _retell(self, trade: OwnTrade) -> None:
+        """Nothing records which amendments a trader has had, so it gets the latest at logon."""
+        contract = trade.contract
+        if contract.revision and trade.party.trader == self._me and contract.id not in self._retold:
+            self._retold.add(contract.id)
+            self._session.send(trades.capture_message(trade))
 
     def _answer_next(self, is_late: bool) -> None:
         answer = self._unsent.popleft()

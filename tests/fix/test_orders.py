@@ -3,6 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
+
+from tbsp_terminal.market.commands import Suspend
+from tbsp_terminal.market.members import Trader
 from tests.client.dealing import NEXT_DAY
 from tests.fix import messages as fix
 from tests.fix.messages import BUY, ISIN, SELL, M, brief, pick
@@ -158,3 +162,42 @@ async def test_missed_fills_come_once_to_their_own_trader_across_days_and_resets
     assert [each.body["ExecID"] for each in await maker.ask()] == ["20261221-1", "20261222-1"]
     await floor.drop(maker)
     assert await (await floor.log_on(reset=True)).ask() == []
+
+
+async def test_suspended_proposals_are_told_at_logon_after_the_missed_fills(floor, maker):
+    await floor.drop(maker)
+    await floor.deal("ALFA", "bid DS1034 10m @ 93.00", "quote DS1035 10m 91.00 / 92.00 10m")
+    await floor.deal("GAMA", "sell DS1034 5m @ 93.00")
+    await floor.venue.execute(Suspend(), Trader("ALFA", "desk1"))
+    await floor.deal("ALFA", "bid DS1034 5m @ 92.90")
+    fill, order, quote = await (await floor.log_on()).ask()
+    assert pick(fill, "ExecType OrdStatus") == ("F", "1")
+    assert pick(order, "OrderID ExecType OrdStatus LeavesQty") == ("P1", "9", "9", 5 * M)
+    assert pick(quote, "VenueID QuoteStatus ProposalState") == ("P2", 6, "suspended")
+    assert await (await floor.log_on("ALFA.desk2")).ask() == []
+
+
+@pytest.mark.parametrize("own_id", ["P1", "p1", "M482913"])
+async def test_an_id_like_the_venues_neither_names_nor_cites_an_order(floor, maker, own_id):
+    await maker.ask(fix.order("1", BUY, 5, "93.00"))
+    refused, *unknown = await maker.ask(
+        fix.order(own_id, BUY, 5, "92.90"),
+        fix.change("2", own_id, BUY, 10, "93.10"),
+        fix.cancel("3", own_id),
+    )
+    assert pick(refused, "ExecType Rule") == ("8", "Art. 21e")
+    assert [pick(each, "OrderID CxlRejReason") for each in unknown] == [("NONE", 1)] * 2
+    assert brief(await maker.ask(fix.cancel("4", "any", OrderID="P1"))) == ["canceled 4 4 0+0"]
+
+
+async def test_a_finished_orders_id_is_not_taken_for_anothers_name(floor, maker):
+    await maker.ask(fix.order("a", BUY, 5, "93.00"), fix.order("b", BUY, 5, "92.90", OrderName="a"))
+    await floor.deal("GAMA", "sell DS1034 5m @ 93.00")
+    *_, late = await maker.ask(fix.cancel("c", "a"))
+    assert pick(late, "OrderID OrdStatus CxlRejReason") == ("P1", "2", 0)
+    assert await floor.proposals() == {"P2": "live"}
+
+
+async def test_a_mid_price_order_is_acknowledged_with_its_book(maker):
+    (answer,) = await maker.ask(fix.mid("1", BUY, 50, "93.00"))
+    assert answer.body["Book"] == "mid"

@@ -77,3 +77,10 @@ async def test_an_odd_lot_is_put_to_the_maker_who_accepts_refuses_or_lets_it_lap
     news = await taker.ask()
     assert brief(news) == ["fill a 2 2.5+0", "expired b C 0+0", "expired c C 0+0"]
     assert news[1].body["Text"] == "the maker refused: too small"
+
+
+async def test_an_acknowledgement_counts_the_entries_that_it_lists(maker):
+    entries = [fix.sides("93.10", "93.30"), fix.sides("93.10", "93.30", "NONE")]
+    (answer,) = await maker.ask(fix.mass_quote("m", entries))
+    (listed,) = answer.body["NoQuoteSets"]
+    assert listed["TotNoQuoteEntries"] == len(listed["NoQuoteEntries"]) == 1

@@ -59,7 +59,32 @@ async def test_a_gc_trade_is_told_again_and_never_as_a_second_fill(floor, maker)
     assert sum(values) == report.body["NoSides"][0]["NetMoney"]
     assert brief(await maker.ask(fix.status("gc"), at_least=1)) == ["status gc 2 20+0"]
     await floor.drop(maker)
-    assert await (await floor.log_on()).ask() == []
+    again = await (await floor.log_on()).ask()
+    assert [pick(each, "TradeReportTransType Revision") for each in again] == [(2, 2), (2, 1)]
+
+
+@pytest.mark.parametrize("day", [DAY, NEXT_DAY])
+async def test_an_allocation_that_was_missed_is_told_at_logon(floor, maker, day):
+    buyer = await floor.log_on("GAMA.desk1")
+    await sell_gc(floor, maker)
+    await buyer.ask()
+    await floor.drop(buyer)
+    await maker.ask(fix.allocate("all", "1", DS1034=10))
+    await floor.market.set_clock("11:30", day)
+    (report,) = await (await floor.log_on("GAMA.desk1")).ask()
+    assert pick(report, "TradeReportID TradeReportTransType Estimated") == (TRADE, 2, None)
+    assert await (await floor.log_on("GAMA.desk2")).ask() == []
+
+
+async def test_a_missed_fill_of_an_earlier_day_comes_with_its_cancellation(floor, maker):
+    await floor.drop(maker)
+    await floor.deal("BETA", "offer DS1034 5m @ 93.30")
+    await floor.deal("ALFA", "buy DS1034 5m @ 93.30")
+    await floor.venue.execute(Cancel("1", "wrong size"), Trader("BETA", "desk1"))
+    await floor.deal("ALFA", "accept")
+    await floor.market.set_clock("10:00", NEXT_DAY)
+    fill, report = await (await floor.log_on()).ask()
+    assert (fill.body["ExecType"], report.body["TradeReportTransType"]) == ("F", 1)
 
 
 @pytest.mark.parametrize("mirror_first", [False, True])
@@ -69,13 +94,13 @@ async def test_an_earlier_days_open_repo_is_no_missed_fill(floor, maker, mirror_
     await maker.ask()
     await floor.drop(maker)
     maker = await floor.log_on()
-    assert await maker.ask() == []
+    assert [pick(each, "ExecType AllocationLate") for each in await maker.ask()] == [(None, True)]
     assert brief(await maker.ask(fix.order("gc", BUY, 7, "93.00"))) == ["rejected gc 8 0+0"]
     if mirror_first:
         terminal = await floor.log_on("GAMA.desk1", Mirror=True)
         assert DAY in [each.body.get("TradeDate") for each in await terminal.ask()]
         await floor.drop(terminal)
-    assert await (await floor.log_on("GAMA.desk1")).ask() == []
+    assert brief(await (await floor.log_on("GAMA.desk1")).ask()) == ["TradeCaptureReport"]
 
 
 async def test_a_fill_that_was_missed_comes_once_as_it_now_stands(floor, maker):

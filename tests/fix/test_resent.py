@@ -11,6 +11,6 @@ async def test_an_order_resent_from_an_earlier_day_is_not_dealt_again(floor, mak
     now, session = datetime.now(UTC), floor.served("ALFA.desk1")
     header = {"SendingTime": now, "OrigSendingTime": now - timedelta(hours=26), "PossDupFlag": True}
     desk = floor._door._desks[Trader("ALFA", "desk1")]
-    with pytest.raises(BusinessReject, match="earlier day"):
+    with pytest.raises(BusinessReject, match="earlier day") as refused:
         desk.on_message(session, Message("Quote", fix.quote("q").body, header))
-    assert not await floor.proposals()
+    assert refused.value.ref_id == "q" and not await floor.proposals()

@@ -125,7 +125,7 @@ def _frame(dictionary: Dictionary, code: str, fields: bytes) -> bytes:
     message.append_pair(8, dictionary.begin_string)
     message.append_pair(35, code)
     tag, _, rest = fields[:-1].partition(b"=")
-    message.pairs.append((tag, rest))  # as one pair, since they are joined already
+    message.append_pair(tag, rest)  # as one pair, since they are joined already
     return bytes(message.encode())
 
 

@@ -76,7 +76,7 @@ def run(
     rules: Edition = "latest",
     as_json: AsJson = False,
 ) -> None:
-    """Play a dealing script on an empty market, and print its trades and rejections."""
+    """Play a dealing script on an empty market. It prints the trades and rejections."""
     from tbsp_terminal.cli.run import run_script
 
     run_script(script, securities, rules, as_json)
@@ -96,7 +96,7 @@ def calc(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Work out a security's price, yield, accrued interest, amount and risk."""
+    """Value a security. It gives the price, yield, accrued interest, amount and risk."""
     from tbsp_terminal.cli.calc import calculate
 
     calculate(series, settle, price, yield_, nominal, securities, interest, as_json)

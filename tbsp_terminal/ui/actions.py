@@ -98,7 +98,7 @@ ACTIONS = (
            _DESK, "edit", 1, _QUOTE),
     Action("anchor", ("a",), "Set the anchor, width and size", "Dealing",
            _DESK, "anchor", 5, _QUOTE),
-    Action("benchmarks", ("S",), "Start quoting every benchmark", "Dealing",
+    Action("benchmarks", ("S",), "Start quoting every bond in which I have a duty", "Dealing",
            _DESK, "start all", 4, _QUOTE),
     Action("tool", ("T",), "Start the quoting tool, or stop it", "Dealing",
            _DESK, "tool", 4, _QUOTE),
@@ -138,7 +138,7 @@ ACTIONS = (
     Action("screen_down", ("pagedown",), "A screen down", "Moving"),
     Action("first", ("home", "g"), "First row", "Moving"),
     Action("last", ("end", "G"), "Last row", "Moving"),
-    Action("back", ("escape",), "Clear the filter, or leave the help", "Moving"),
+    Action("back", ("escape",), "Clear the filter, or go back", "Moving", (), "back", 1),
 
     Action("filter", ("/",), "Filter the rows", "Tables", (), "filter", 4),
     Action("sort_next", (">",), "Sort by the next column", "Tables", (), "sort", 8),

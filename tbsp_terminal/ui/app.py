@@ -76,7 +76,8 @@ class Terminal(App[None], inherit_bindings=False):
             for page in (*self._tabs, CreditPage(desk), self._bond, self._help, self._palette)
         }
         first = next(page for page in self._tabs if desk.offers(BY_NAME[f"show_{page.NAME}"]))
-        self.page = self._last_tab = first
+        self.page = self._last_tab = self._under = first  # under the help and the palette
+        self._help.titles = {name: page.TITLE for name, page in self.pages.items()}
         self.handlers: list[object] = [self, self.pages[AnnexPage.NAME]]  # whichever page is shown
         self._login = None
         if services.account is not None:
@@ -89,11 +90,9 @@ class Terminal(App[None], inherit_bindings=False):
         tabs, self._entry_bar = Tabs(desk, self._current), EntryBar(desk, self._current)
         tabs.pages = self._tabs
         self._above = (StatusBar(desk, self._current), tabs)
-        self._below = (
-            MessageBar(desk, self._current),
-            self._entry_bar,
-            Footer(desk, self._current),
-        )
+        footer = Footer(desk, self._current)
+        footer.asides = (self.pages[CreditPage.NAME], self._bond, self._help)
+        self._below = (MessageBar(desk, self._current), self._entry_bar, footer)
         self._colourless = theme.Theme(None)
         self._guard = KeyGuard()
 
@@ -171,6 +170,8 @@ class Terminal(App[None], inherit_bindings=False):
         self.page = page
         if page in self._tabs:
             self._last_tab = page
+        if page not in (self._help, self._palette, self._login):
+            self._under = page
         page.opened()
 
     def paint(self) -> None:
@@ -231,7 +232,7 @@ class Terminal(App[None], inherit_bindings=False):
         if self.page is self._help:
             self._return()
         else:
-            self._help.about = self._last_tab.NAME
+            self._help.about = self._under.NAME
             self.show(self._help)
             self._help.do_first()
 
@@ -244,16 +245,18 @@ class Terminal(App[None], inherit_bindings=False):
             if chosen and action is not None:
                 self.perform(action.name)
 
-        palette.about = self._last_tab
+        palette.about = self._under
         self.show(palette)
         palette.set_filter("")
         keys = (("enter", "do it"), ("escape", "close"))
         self.desk.entry = Prompt("Find", keys, palette.set_filter, palette.grid.move, ended)
 
     def _return(self) -> None:
-        """To the last tab, just as it was left: no row is chosen in place of one that has gone."""
-        self.page.view.display, self._last_tab.view.display = False, True
-        self.page = self._last_tab
+        """One page back, just as it was left: no row is chosen in place of one that has gone."""
+        if self.page is self._under:
+            self._under = self._last_tab
+        self.page.view.display, self._under.view.display = False, True
+        self.page = self._under
         if isinstance(self.desk.entry, Prompt | Form):
             self.desk.entry = None
 

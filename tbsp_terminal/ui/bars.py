@@ -82,7 +82,7 @@ class StatusBar(Bar):
         if tool := self.desk.trading.tool.following:
             yield 1, [_GAP, Span(f"tool {len(tool)}", "good", click=desk)]
         for span in self.desk.duty.spans() if picture.is_live else ():
-            yield 4 if span.ink == "dim" else 1, [_GAP, replace(span, click=desk)]
+            yield 1, [_GAP, replace(span, click=desk)]
         if waiting := picture.count_waiting():
             answer = self.action("show_requests")
             yield 0, [_GAP, Span(f" {waiting} waiting ", "warning", "reverse", answer)]
@@ -162,13 +162,15 @@ class MessageBar(Bar):
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         lines: list[Line] = []
+        advice = self._hint()
+        is_idle = bool(advice) and not self.picture.phase.is_trading  # the way on must show
         for message in reversed(self.desk.latest):
             own = wrapped(f"{clock_text(message.at)} {message.text}", message.ink, width, height)
             if len(lines) + len(own) > height:
                 own = wrapped(f"{clock_text(message.at)} {message.text}", message.ink, width, 1)
-            if len(lines) < height:
+            if len(lines) < height - is_idle:
                 lines = own + lines
-        hint = wrapped(self._hint(), "accent", width, max(height - len(lines), 1))
+        hint = wrapped(advice, "accent", width, max(height - len(lines), 1))
         lines = (hint + lines)[-height:]
         return [*[()] * (height - len(lines)), *lines]
 
@@ -179,7 +181,10 @@ class MessageBar(Bar):
         if not self.picture.is_live or self.page.NAME == "annex":
             return ""
         if not self.picture.phase.is_trading:
-            return f"{label('next_phase')} moves on to the next phase, {label('next_day')} a day."
+            return (
+                f"Nothing trades now. {label('next_phase')} moves on to the next phase,"
+                f" {label('next_day')} to the next day's open."
+            )
         if desk.preferences.memory.has_dealt:
             return ""
         if not self.picture.may(Right.APPLY, Right.APPLY_INSTITUTIONAL):
@@ -212,7 +217,10 @@ class EntryBar(Bar):
 
 
 class Footer(Bar):
+    """The page's own keys come first, and then those that every page has."""
+
     GROUND = "bar"
+    asides: Sequence[Page[Any]] = ()  # pages with no tab, which Esc leaves
 
     def draw(self, width: int, height: int) -> Sequence[Line]:
         desk, entry = self.desk, self.desk.entry
@@ -220,8 +228,9 @@ class Footer(Bar):
         if entry is not None:
             for n, (key, label) in enumerate(entry.keys):
                 items.append((n, _key(key_label(key), label, partial(entry.press, key))))
-        for action in ACTIONS:
+        for action in sorted(ACTIONS, key=lambda each: not each.pages and each.name != "back"):
             applies = not action.pages or self.page.NAME in action.pages
+            applies &= action.name != "back" or self.page in self.asides
             shown = action.name == "suspend_all" if entry else applies
             key = desk.keymap.label(action.name)
             if shown and key and action.label and desk.offers(action) and self.page.offers(action):

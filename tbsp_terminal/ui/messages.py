@@ -118,10 +118,13 @@ def _accepted(command: Command, answer: Accepted) -> str:
             return f"Your exclusion list is now: {', '.join(members) or 'empty'}"
         case commands.Withdraw():
             return f"Withdrew {answer.order_id}"
+        case commands.Suspend() | commands.Resume() if answer.count:
+            did = "Suspended" if isinstance(command, commands.Suspend) else "Resumed"
+            return f"{did} {proposals}" + (f" ({command.target})" if command.target else "")
         case commands.Suspend():
-            return f"Suspended {proposals}" if answer.count else "Nothing was live to suspend"
+            return "Nothing was live to suspend"
         case commands.Resume():
-            return f"Resumed {proposals}" if answer.count else "Nothing was suspended"
+            return "Nothing was suspended"
         case commands.Refuse():
             return f"Refused {answer.order_id}"
         case commands.RemoveOrders():

@@ -7,6 +7,7 @@ import pytest
 
 from tbsp_terminal.market.records import ProposalStatus
 from tests.client.dealing import say, until
+from tests.ui.user import at_demo
 
 BONDS = ("OK0127", "DS1034", "DS1035")  # in the grid's order; the last two share a bucket
 
@@ -27,7 +28,7 @@ def live(client):
 
 async def start_benchmarks(user):
     await user.press("8", "S")
-    await user.sees("Start quoting all 2 benchmarks?")
+    await user.sees("Start quoting 2 benchmarks?")
     await user.press("enter")
     await user.sees("duty 2/2")
 
@@ -151,3 +152,69 @@ async def test_a_narrow_tab_bar_keeps_every_key_and_names_the_page(terminal, alf
                 *"1234567890"
             ]
             assert f" {key} {user.app.page.title} " in user.lines[1]
+
+
+async def test_quotes_are_suspended_and_resumed_by_scope(terminal, alfa):
+    await say(alfa, "quote DS1034 10m 93.00 / 93.40 10m")
+    await say(alfa, "quote DS1035 10m 91.50 / 91.90 10m")
+    async with terminal(alfa) as user:
+        await user.press("8", "r")
+        await user.sees("There is no suspended quote here")
+        await user.press("x")
+        await user.sees(f"Suspended 1 Proposal ({alfa.picture.quote_in('DS1034').id})")
+        assert live(alfa) == {"DS1035"}
+        await user.press("s", "x")
+        await until(alfa, lambda: not live(alfa))
+        await user.press("r")
+        await until(alfa, lambda: live(alfa) == {"DS1034", "DS1035"})
+
+
+async def test_a_key_that_sends_nothing_says_so(terminal, alfa):
+    async with terminal(alfa) as user:
+        await user.press("8", "x")
+        await user.sees("There is no quote here to suspend")
+        await user.press("]")
+        await user.sees("Only the sheet has moved. T puts it on the market")
+        assert user.shows("anchored to mean at -21/+23 ticks")
+        await user.press("delete")
+        await user.sees("DS1034 is off the sheet. It stays in view, as you must quote it")
+        assert "–/90" in user.cursor_line
+        assert not alfa.picture.proposals
+
+
+async def test_a_bond_joins_the_running_tool_and_leaves_it(terminal, alfa, beta):
+    await say(beta, "quote OK0127 20m 99.50 / 99.70 20m")
+    async with terminal(alfa) as user:
+        await start_benchmarks(user)
+        await user.press("A", *"nope", "enter")
+        await user.sees("✗")
+        await user.press("escape", "A", *"ok0127", "enter")
+        await user.sees("T start these")
+        await user.press("T")
+        await user.sees("Start the tool in OK0127?")
+        await user.press("enter")
+        await until(alfa, lambda: live(alfa) == set(BONDS))
+        await user.press("delete")
+        await until(alfa, lambda: live(alfa) == {"DS1034", "DS1035"})
+        await user.sees("the tool is quoting 2 bonds")
+        await user.press("down", "T")
+        await user.sees("the tool has stopped: you stopped it, and its quotes stand")
+        assert live(alfa) == {"DS1034", "DS1035"}
+
+
+@pytest.mark.parametrize("key", "ST")
+async def test_the_tool_warns_before_it_takes_over_a_fixed_price(terminal, alfa, key):
+    await say(alfa, "quote DS1034 10m 93.00 / 93.40 10m")
+    async with terminal(alfa, size=(80, 24)) as user:
+        await user.press("8", key)
+        await user.sees("In DS1034 the price is fixed, and is refilled wherever the market goes.")
+
+
+async def test_assigned_bonds_are_not_called_benchmarks(home):
+    async with at_demo(home, (80, 24), rules="2014") as (user, _):
+        await user.press("8", "S")
+        await user.sees("Start quoting 23 benchmarks and 4 assigned bonds?")
+        await user.press("enter")
+        await user.sees("duty 27/27")
+        await user.press("x")
+        await user.sees("duty 26/27")  # in a full status bar, the date gives way to it

@@ -49,7 +49,7 @@ class Calculator:
         self._follow()
 
     def draw(self, width: int) -> Sequence[Line]:
-        lines = [heading(f"calculator: {self._security.series}", width, "accent")]
+        lines = [heading(f"Calculator for {self._security.series}", width, "accent")]
         lines += box_lines(self._boxes, self._at, width, self._enter)
         try:
             return lines + wrapped(self._result(), "text", width, 2)
@@ -85,6 +85,6 @@ class Calculator:
         if duration is not None and bpv is not None:
             parts += [
                 f"duration {rounded(duration, 3)}",
-                f"a basis point {money_text(rounded(bpv))}",
+                f"BPV {money_text(rounded(bpv))}",
             ]
         return " · ".join(parts)

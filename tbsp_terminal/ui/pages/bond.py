@@ -145,7 +145,7 @@ class BondPage(Page[Flow]):
             preferences.remember()
 
         labelled = {" ".join(kind).capitalize(): field for kind, field in fields.items()}
-        note = "Each sounds once, when the mean of bid and offer reaches it."
+        note = "Each shows one message, when the mean of the best bid and offer reaches it."
         self.desk.entry = Form(
             self.desk, f"Alerts on {series}", note, labelled, save, "save", settings=True
         )

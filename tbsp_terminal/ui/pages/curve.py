@@ -81,12 +81,7 @@ class CurvePage(Page[str]):
         return self.grid.selected
 
     def caption(self) -> str:
-        picture = self.picture
-        if not picture.rules.has(Right.QUOTE):
-            return ""
-        return (
-            f"next fixing {clock_text(next_fixing(picture.rules, picture.now, picture.day)[2])[:5]}"
-        )
+        return f"next fixing {self._next_fixing()}" if self.picture.rules.has(Right.QUOTE) else ""
 
     def hear(self, updates: Sequence[Update]) -> None:
         self.outdated |= any(isinstance(update, Clock) for update in updates)
@@ -103,7 +98,8 @@ class CurvePage(Page[str]):
             if latest
             else ""
         )
-        until = " until a fixing comes" if self.picture.rules.has(Right.QUOTE) else ""
+        has_fixings = self.picture.rules.has(Right.QUOTE)
+        until = f" until the fixing at {self._next_fixing()}" if has_fixings else ""
         title = f"{currency} yields, against {when or f'the reference prices{until}'}"
         if (moment := (row, self._session, self.picture.now.replace(microsecond=0))) != self._drawn[
             0
@@ -125,6 +121,10 @@ class CurvePage(Page[str]):
             "The latest fixing" if self._session is None else f"Fixing {self._session} of the day"
         )
         self.outdated = True
+
+    def _next_fixing(self) -> str:
+        picture = self.picture
+        return clock_text(next_fixing(picture.rules, picture.now, picture.day)[2])[:5]
 
     def _curves(self, selected: str, currency: str, earlier: str) -> tuple[Series, ...]:
         picture = self.picture

@@ -1,6 +1,6 @@
 """The help and the command palette. Both are made from the table of actions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tbsp_terminal import __version__
@@ -21,7 +21,8 @@ _SIGNS = (
     ("m n", "A Mid-Price trade; a negotiated one"),
     ("×", "No repo can be made for this term. The panel says why"),
     ("Pos", "My position: the opening one, and what I have dealt since"),
-    ("A • s", "On the Desk: kept by the tool; live; suspended"),
+    ("T • s", "On the Desk: the tool quotes it; live by hand; suspended"),
+    ("= !", "On the Desk: a price that I share; a spread too wide to count"),
 )
 _REGULATED_SIGNS = (
     ("100b", f"In a command, a number of bonds. An order can end in {USAGE}, a block in T+0"),
@@ -46,6 +47,7 @@ class HelpPage(Page[Topic]):
     NAME = "help"
     TITLE = "Help"
     about = ""  # the page that it was opened from
+    titles: Mapping[str, str] = {}  # of the pages, by name
 
     def columns(self) -> Sequence[Column[Topic]]:
         return [
@@ -59,7 +61,7 @@ class HelpPage(Page[Topic]):
         offered = [action for action in ACTIONS if self.desk.offers(action)]
         for action in sorted(offered, key=lambda each: self.about not in each.pages):
             here = self.about in action.pages
-            where = f" ({', '.join(map(str.title, action.pages))})" if action.pages else ""
+            where = f" ({', '.join(self.titles[p] for p in action.pages)})" if action.pages else ""
             yield Topic(
                 "This page" if here else action.group,
                 self.desk.keymap.labels(action.name),
@@ -83,9 +85,9 @@ class HelpPage(Page[Topic]):
     def details(self, row: Topic, width: int, height: int) -> Sequence[Line]:
         demo = self.desk.services.demo
         about = "Independent of BondSpot. It connects only to its own gateway."
-        about += f" Demo seed {demo.seed}." if demo else ""
+        seed = f" · demo seed {demo.seed}" if demo else ""
         return [
-            heading(f"TBSP Terminal {__version__}", width),
+            heading(f"TBSP Terminal {__version__}{seed}", width),
             *wrapped(about, "dim", width, 2),
             *wrapped(row.text, "text", width, 2),
         ]

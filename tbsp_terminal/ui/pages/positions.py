@@ -134,7 +134,8 @@ class PositionsPage(Page[Row]):
         for total in self._totals(by_bucket=False):
             profit = (total.realised or 0) + (total.unrealised or 0)
             text = f"{total.currency}: profit {profit:+,.2f}"
-            text += f" · a fall of one basis point gains {total.bpv or 0:+,.0f}"
+            bpv = total.bpv or 0
+            text += f" · if yields fall 1 bp, you {'lose' if bpv < 0 else 'gain'} {abs(bpv):,.0f}"
             lines += wrapped(text, "text", width, 1)
         note = "Prices are clean. Floating and indexed bonds have no BPV."
         return lines + wrapped("Above zero, it comes to you." if row.due else note, "dim", width, 1)

@@ -5,15 +5,14 @@ from functools import partial
 
 from tbsp_terminal.client.connection import Update
 from tbsp_terminal.client.duty_record import DUTY_HEADER, duty_rows, standing
-from tbsp_terminal.client.quoting import pricing
+from tbsp_terminal.client.quoting.sheet import Follows
 from tbsp_terminal.files.export import write_table
-from tbsp_terminal.market.checks import check_size
 from tbsp_terminal.market.commands import Resume, Suspend
-from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.records import ProposalStatus
-from tbsp_terminal.market.text import counted, quoted
-from tbsp_terminal.market.units import read_size, size_text
+from tbsp_terminal.market.text import counted
+from tbsp_terminal.market.units import size_text
 from tbsp_terminal.ui.desk import Desk
+from tbsp_terminal.ui.entry.anchor_form import anchor_form
 from tbsp_terminal.ui.entry.form import Form
 from tbsp_terminal.ui.entry.line_editor import LineEditor
 from tbsp_terminal.ui.lines import Line, heading, wrapped
@@ -76,10 +75,12 @@ class QuotingPage(Page[str]):
         tool, label = self._tool, self.desk.keymap.label
         if tool.is_running:
             title = f"the tool is quoting {counted(len(tool.following), 'bond')}"
-            keys = f"{label('tool')} stops the tool"
         else:
             why = tool.stopped_because
             title = f"the tool has stopped: {why}" if why else "the tool is off"
+        if self._would_stop(self._group()):
+            keys = f"{label('tool')} stop tool · {label('suspend_group')} suspend"
+        else:
             keys = f"{label('benchmarks')} start all · {label('tool')} start these"
         keys += f" · {label('scope')} scope · {label('mark')} mark"
         keys += f" · {' '.join(map(label, _SKEWS))} skew · {label('anchor')} anchor"
@@ -87,7 +88,8 @@ class QuotingPage(Page[str]):
         if found := standing(self.picture, self.picture.member.code, row):
             parts.append(f"{hours(found.done)} done of {hours(found.needed)} needed, {found}")
         if line := tool.sheet.lines.get(row):
-            parts.append(f"follows {line.anchor} at {line.bid_ticks:+}/{line.offer_ticks:+} ticks")
+            verb = "follows" if row in tool.following else "anchored to"
+            parts.append(f"{verb} {line.anchor} at {line.bid_ticks:+}/{line.offer_ticks:+} ticks")
         about = " · ".join(
             filter(None, (row, tool.notes.get(row), *parts, *self._cells.summary(row)))
         )
@@ -140,93 +142,49 @@ class QuotingPage(Page[str]):
             self.desk.entry = LineEditor(self.desk, series)
 
     def do_suspend_group(self) -> None:
-        for series in self._group():
-            if (quote := self.picture.quote_in(series)) or series in self._tool.following:
-                self.desk.send(Suspend(quote.id if quote else series))
+        if (group := self._group()) and not sum(map(self._suspend, group)):
+            self.desk.say("There is no quote here to suspend")
 
     def do_resume_group(self) -> None:
-        for quote in filter(None, map(self.picture.quote_in, self._group())):
-            if quote.status is ProposalStatus.SUSPENDED:
-                self.desk.send(Resume(quote.id))
+        quotes = filter(None, map(self.picture.quote_in, group := self._group()))
+        suspended = [each for each in quotes if each.status is ProposalStatus.SUSPENDED]
+        for quote in suspended:
+            self.desk.send(Resume(quote.id))
+        if group and not suspended:
+            self.desk.say("There is no suspended quote here to resume")
 
     def do_tool(self) -> None:
-        if self._tool.is_running:
+        group = self._group()
+        if self._would_stop(group):
             self._tool.stop("you stopped it, and its quotes stand", suspends=False)
-        elif group := self._group():
+        elif group:
 
             async def start() -> None:
                 self._edits.start(group)
 
-            note = "Their quotes go live, and follow their anchors until you stop it."
-            self.desk.entry = Form(
-                self.desk,
-                f"Start the tool in {counted(len(group), 'bond')}?",
-                note,
-                {},
-                start,
-                "start",
-            )
+            where = group[0] if len(group) == 1 else counted(len(group), "bond")
+            note = f"The quotes go live. {self._how_they_move(group)}"
+            title = f"Start the tool in {where}?"
+            self.desk.entry = Form(self.desk, title, note, {}, start, "start")
 
     def do_benchmarks(self) -> None:
-        async def start() -> None:
-            self.desk.say(
-                f"The tool is quoting {counted(self._edits.start_benchmarks(), 'benchmark')}",
-                topic="order",
-            )
+        group = self._edits.benchmarks()
+        assigned = sum(not self.picture.listings[each].security.benchmark for each in group)
+        what = counted(len(group) - assigned, "benchmark")
+        what += f" and {counted(assigned, 'assigned bond')}" if assigned else ""
 
-        size, count = size_text(self.picture.rules.duty.size), len(self._edits.benchmarks())
-        note = (
-            f"Each gets a live quote of {size} or more a side, within its maximum spread."
-            " A bond with no line yet follows the other makers' mean, at half that spread."
-        )
-        self.desk.entry = Form(
-            self.desk, f"Start quoting all {count} benchmarks?", note, {}, start, "start"
-        )
+        async def start() -> None:
+            self._edits.start_benchmarks()
+            self.desk.say(f"The tool is quoting {what}", topic="order")
+
+        size = size_text(self.picture.rules.duty.size)
+        note = f"Each gets a live quote that counts, of {size} or more a side."
+        note += f" {self._how_they_move(group)}"
+        self.desk.entry = Form(self.desk, f"Start quoting {what}?", note, {}, start, "start")
 
     def do_anchor(self) -> None:
-        if not (group := self._group()):
-            return
-        line = self._edits.line(group[0])
-        anchor, ticks, size = (
-            Field(str(line.anchor) if len(group) == 1 else ""),
-            Field(),
-            Field(),
-        )
-
-        async def apply() -> None:
-            anchors = {
-                series: pricing.read_anchor(anchor.text, self.picture, series)
-                if anchor.text.strip()
-                else self._edits.line(series).anchor
-                for series in group
-            }
-            if ticks.text and not (ticks.text.isascii() and ticks.text.isdigit()):
-                raise InputError(f"{quoted(ticks.text)} is not a number of ticks")
-            each = read_size(size.text) if size.text else None
-            for series in group if each is not None else ():
-                check_size(
-                    self.picture.rules.sizes[self.picture.listings[series].security.currency],
-                    each or 0,
-                )
-            for series in group:
-                self._edits.set_anchor(
-                    series, anchors[series], int(ticks.text) if ticks.text else None, each
-                )
-
-        note = (
-            "Write mean, price 93.20, yield 6.10, or DS1033 +12 for basis points over that bond."
-            " What you leave empty stays as it is."
-        )
-        fields = {"Follows": anchor, "Ticks wide": ticks, "Size a side": size}
-        self.desk.entry = Form(
-            self.desk,
-            f"Anchor of {self._scope_text()}",
-            note,
-            fields,
-            apply,
-            "apply",
-            settings=True,
-        )
+        if group := self._group():
+            self.desk.entry = anchor_form(self.desk, group, self._scope_text())
 
     def do_add_line(self) -> None:
         code = Field()
@@ -242,11 +200,13 @@ class QuotingPage(Page[str]):
 
     def do_remove_line(self) -> None:
         if series := self.selected():
-            if (quote := self.picture.quote_in(series)) or series in self._tool.following:
-                self.desk.send(Suspend(quote.id if quote else series))
+            self._suspend(series)
             if series not in self._tool.following:
                 self._tool.sheet.lines.pop(series, None)
                 self._tool.save()
+                has_duty = series in self._edits.benchmarks()
+                stays = ". It stays in view, as you must quote it" if has_duty else ""
+                self.desk.say(f"{series} is off the sheet{stays}")
             self.outdated = True
 
     def do_export_duty(self) -> None:
@@ -255,6 +215,26 @@ class QuotingPage(Page[str]):
         self.desk.run(
             self.desk.export(f"annex-g-{member}-{self.picture.day}", write, "today's record")
         )
+
+    def _would_stop(self, group: Sequence[str]) -> bool:
+        """On bonds that the tool does not quote, its key adds them."""
+        following = self._tool.following
+        return bool(following.intersection(group) if group else following)
+
+    def _suspend(self, series: str) -> bool:
+        """Gives whether there was anything to suspend."""
+        if (quote := self.picture.quote_in(series)) or series in self._tool.following:
+            self.desk.send(Suspend(quote.id if quote else series))
+            return True
+        return False
+
+    def _how_they_move(self, group: Sequence[str]) -> str:
+        """A quote made by hand has a fixed price, and refilling that can cost dear."""
+        fixed = [each for each in group if self._edits.line(each).anchor.follows is Follows.PRICE]
+        if not fixed:
+            return "The tool follows each anchor, at first the other makers' mean, until stopped."
+        which = fixed[0] + (f" and {len(fixed) - 1} more" if fixed[1:] else "")
+        return f"In {which} the price is fixed, and is refilled wherever the market goes."
 
     def _group(self) -> list[str]:
         if self.outdated:
@@ -284,3 +264,6 @@ class QuotingPage(Page[str]):
             kept := len(group) - self._edits.shift(group, bid_ticks, offer_ticks)
         ):
             self.desk.say(f"{counted(kept, 'quote')} cannot be narrower", "warning")
+        elif group and not any(map(self.picture.quote_in, group)):
+            start = self.desk.keymap.label("tool")
+            self.desk.say(f"Only the sheet has moved. {start} puts it on the market")

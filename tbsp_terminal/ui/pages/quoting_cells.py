@@ -146,7 +146,7 @@ class QuotingCells:
         most = duty_spread(picture.rules, picture.listings[series].security, picture.day)
         limit = "" if most is None else f"/{most / step:.0f}"
         if bid is None or offer is None:
-            return Span(f"{limit:4}", "dim")
+            return Span(f"–{limit:4}" if limit else "", "dim")
         is_wide = most is not None and abs(offer - bid) > most
         return Span(
             f"{'!' if is_wide else ''}{abs(offer - bid) / step:.0f}{limit:4}",

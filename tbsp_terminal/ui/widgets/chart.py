@@ -10,6 +10,7 @@ from tbsp_terminal.ui.lines import Line, Span, by_importance
 from tbsp_terminal.ui.theme import Ink
 
 _MIN_WIDTH, _MIN_HEIGHT = 30, 7
+_FRAME_LINES = 4  # its top and bottom, the labels and the legend
 _STEPS_ACROSS = (1, 2, 5, 10, 15, 30, 60, 120, 240)  # round both as years and as minutes
 _STEPS_UP = tuple(digit * 10.0**power for power in range(-2, 4) for digit in (1, 2, 5))
 
@@ -35,15 +36,19 @@ def chart(
     plotext.theme("clear")
     plotext.limit_size(False, False)
     plotext.plot_size(width - 2, height - 1)
-    for each in shown:
-        plotext.scatter(*zip(*each.points, strict=True), marker=each.sign)
     xs, ys = zip(*(point for each in shown for point in each.points), strict=True)
     across = _marks(min(xs), max(xs), _STEPS_ACROSS, width // 12)
-    levels = _marks(min(ys), max(ys), _STEPS_UP, height // 2 - 1)
-    plotext.xlim(across[0], across[-1])
-    plotext.ylim(levels[0], levels[-1])
+    right = max(*xs, across[1])
+    across = [x for x in across if x <= right]
+    rows, step, rows_a_step = _scale(min(ys), max(ys), height - _FRAME_LINES)
+    for each in shown:
+        places = ((x, _row(y, step, rows_a_step)) for x, y in each.points)
+        plotext.scatter(*zip(*places, strict=True), marker=each.sign)
+    levels = [row for row in rows if row % rows_a_step == 0]
+    plotext.xlim(across[0], right)
+    plotext.ylim(rows[0], rows[-1])
     plotext.xticks(across, [label(x) for x in across])
-    plotext.yticks(levels, [f"{level:.2f}" for level in levels])
+    plotext.yticks(levels, [f"{row // rows_a_step * step:.2f}" for row in levels])
     inks = {each.sign: each.ink for each in shown}
     lines: list[Line] = [
         [
@@ -56,6 +61,20 @@ def chart(
         (0, [Span(f"  {each.sign}", each.ink), Span(f" {each.name}", "dim")]) for each in shown
     )
     return [*lines, by_importance(legend, width)]
+
+
+def _scale(low: float, high: float, height: int) -> tuple[range, float, int]:
+    """The rows, a round step, and a whole number of rows to it, so that labels stand evenly."""
+    gaps = height - 1
+    step = next((each for each in _STEPS_UP if high - low <= each * gaps / 2), high - low)
+    rows_a_step = max(int(gaps / max((high - low) / step, 2)), 1)
+    lowest, highest = (_row(each, step, rows_a_step) for each in (low, high))
+    first = lowest - (gaps - highest + lowest) // 2
+    return range(first, first + height), step, rows_a_step
+
+
+def _row(level: float, step: float, rows_a_step: int) -> int:
+    return floor(level / step * rows_a_step + 0.5)
 
 
 def _marks(low: float, high: float, steps: Sequence[float], most: int) -> list[float]:

@@ -11,6 +11,7 @@ from msgspec.structs import asdict
 from tbsp_terminal.files.documents import Document
 from tbsp_terminal.market import rules
 from tbsp_terminal.market.errors import InputError
+from tbsp_terminal.market.rules import Provision, Right
 from tbsp_terminal.remote.profile import is_loopback
 
 FIX_PORT, HTTP_PORT = 9878, 9879
@@ -103,10 +104,28 @@ def settings_text(settings: Settings) -> str:
         "# What the rulebook leaves to the operator. Remove a # to change one.",
         "[market]",
     ]
-    for name, value in asdict(settings.rules().settings).items():
-        if value is not None:
+    unused = _unused(edition := settings.rules()) - settings.market.keys()
+    for name, value in asdict(edition.settings).items():
+        if value is not None and name not in unused:
             lines.append(("" if name in settings.market else "# ") + _assignment(name, value))
     return "\n".join(lines) + "\n"
+
+
+def _unused(edition: rules.Rules) -> set[str]:
+    """The settings of procedures that the edition lacks."""
+    is_guarded, is_wholesale = edition.provides(Provision.GUARDS), edition.regulated is None
+    is_used = {
+        "price_step": is_wholesale,
+        "price_threshold bill_price_threshold halt_s": is_guarded,
+        "volume_threshold breaker_percent bill_breaker_points": is_guarded and is_wholesale,
+        "odd_lot_s": any(each.odd_lot for each in edition.sizes.values()),
+        "repo_rate_step": edition.has(Right.REPO),
+        "mid_depth_levels mid_mean_levels mid_stable_s mid_max_spread": edition.has(
+            Right.MID_PRICE
+        ),
+        "fixing_makers fixing_dropped_percent": edition.has(Right.QUOTE),
+    }
+    return {name for names, used in is_used.items() if not used for name in names.split()}
 
 
 def _assignment(name: str, value: object) -> str:

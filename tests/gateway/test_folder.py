@@ -7,7 +7,7 @@ import pytest
 
 from tbsp_terminal.files.database import InUseError
 from tbsp_terminal.gateway.gateway import init_gateway, open_gateway
-from tbsp_terminal.gateway.settings import Settings
+from tbsp_terminal.gateway.settings import Settings, settings_text
 from tbsp_terminal.market.commands import Admit
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.securities import Listing
@@ -82,3 +82,18 @@ async def test_a_demo_has_dealers_and_a_login_for_each_role(tmp_path, clock):
             assert (await client.log_in(login, password)).is_success
         statement = (await client.get("/operator/members/BETA/statement")).json()
         assert statement["proposals"]
+
+
+@pytest.mark.parametrize(
+    ("edition", "listed"),
+    [
+        ("latest", "price_threshold breaker_percent halt_s repo_rate_step"),
+        ("2014", "repo_rate_step"),
+        ("regulated", "price_threshold halt_s trade_fee"),
+    ],
+)
+def test_the_file_lists_only_the_settings_that_the_edition_has(edition, listed):
+    text = settings_text(Settings(edition=edition))
+    some = "price_threshold", "breaker_percent", "halt_s", "repo_rate_step", "trade_fee"
+    assert [name for name in some if f"# {name} = " in text] == listed.split()
+    assert "\nhalt_s = 7\n" in settings_text(Settings(edition=edition, market={"halt_s": 7}))

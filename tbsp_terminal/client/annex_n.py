@@ -63,6 +63,17 @@ class AnnexN:
     def is_open(self) -> bool:
         return self.own is not None and not (self.recorded and self.recorded.confirmed_at)
 
+    @property
+    def is_unsent(self) -> bool:
+        """The venue has no such report. Only a live link can tell."""
+        is_waiting = self.own is not None and not (self.own.delivered or self.sending)
+        return is_waiting and self._client.picture.is_live and self.recorded is None
+
+    def dismiss(self) -> None:
+        if not self.is_unsent:
+            raise InputError("the operator may have the report: telephone instead")
+        self._keep(None)
+
     async def report(self, asks_suspension: bool) -> OwnReport:
         """While a report waits for its confirmation, another only adds to it."""
         earlier = self.own if self.is_open else None

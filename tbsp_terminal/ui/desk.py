@@ -26,7 +26,7 @@ from tbsp_terminal.market.records import ProposalStatus
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import OwnTrade, Welcome
 from tbsp_terminal.ui import messages
-from tbsp_terminal.ui.actions import Action
+from tbsp_terminal.ui.actions import BY_NAME, Action
 from tbsp_terminal.ui.duty_watch import DutyWatch
 from tbsp_terminal.ui.entry.entry import Entry
 from tbsp_terminal.ui.messages import Message, Telling
@@ -56,6 +56,7 @@ class Desk:
         self._was_live = self.picture.is_live
         self._has_been_live = self._was_live
         self._needed_password = True
+        self._causes: set[str] = set()  # of this break, each told once
         self.picture.watches_means = True
         self.trading = services.trading
         self.trading.tool.on_news.append(lambda text: self.say(text, "warning", "notice"))
@@ -195,9 +196,10 @@ class Desk:
         is_live, was_live = self.picture.is_live, self._was_live
         if was_live and not is_live:
             self._doubted |= self.picture.in_doubt.keys()
-            annex = self.keymap.label("show_annex")
-            text = f"The link is down: {self.picture.link.detail}. {annex} shows where you stand"
-            self.say(text, "error", "link")
+            self._causes.clear()
+            self._tell_cause("down")
+        elif not is_live and self._has_been_live and not self.needs_password:
+            self._tell_cause("still down")
         elif is_live and not was_live and self._has_been_live:
             proposals = self.picture.proposals.values()
             idle = sum(each.status is not ProposalStatus.LIVE for each in proposals)
@@ -210,6 +212,14 @@ class Desk:
         self._needed_password = self.needs_password
         self._was_live = is_live
         self._has_been_live |= is_live
+
+    def _tell_cause(self, state: str) -> None:
+        if (cause := self.picture.link.detail) not in self._causes:
+            self._causes.add(cause)
+            text = f"The link is {state}: {cause}"
+            if self.offers(BY_NAME["show_annex"]):
+                text += f". {self.keymap.label('show_annex')} shows where you stand"
+            self.say(text, "error", "link")
 
     def _reconciled(self, result: Reconciliation) -> None:
         # The client hears first, and the news of the link should come before this.

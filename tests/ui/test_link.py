@@ -7,8 +7,10 @@ import pytest
 from msgspec.structs import replace
 
 from tbsp_terminal.client import annex_n
+from tbsp_terminal.client.connection import Link, LinkState
 from tbsp_terminal.market.annex_n import Channel
 from tbsp_terminal.market.commands import ConfirmBreak
+from tbsp_terminal.market.members import Role
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.ui import key_guard
 from tbsp_terminal.venue.clock import SimulatedClock
@@ -118,6 +120,39 @@ async def test_a_report_while_http_answers(site):
         await user.sees("Your report is confirmed")
         await site.mend(desk.client)
         await user.sees("The link is back, with 1 Proposal suspended")
+        assert user.shows("You have 1 Proposal suspended: check the prices, and R resumes")
+
+
+async def test_an_unsent_report_is_dismissed_once_the_link_is_back(site):
+    async with site.desk(None) as desk, at(desk) as user:
+        await log_in(user)
+        await site.cut(desk.client)
+        await user.press("6", "r")
+        await user.sees("Send the e-mail")
+        await user.press("escape")
+        assert user.app.desk.entry is None
+        await site.mend(desk.client)
+        await user.sees("r sends it now, and Esc dismisses it")
+        await user.press("escape", "enter")
+        await user.sees("Nothing. The link is up")
+    async with site.desk() as desk:
+        assert desk.annex_n.own is None
+
+
+@pytest.mark.parametrize("role", [Role.MAKER, Role.OPERATOR])
+async def test_each_cause_of_a_break_is_told_once(home, role):
+    async with at_demo(home, role=role) as (user, _):
+        desk = user.app.desk
+        for cause in ("silence", "no answer", "no answer", "silence", "", "no answer"):
+            desk.picture.link = Link(LinkState.DOWN if cause else LinkState.LIVE, cause)
+            desk.hear([desk.picture.link])
+        hint = ". 6 shows where you stand" if role is Role.MAKER else ""
+        assert [message.text for message in desk.log if message.topic == "link"] == [
+            f"The link is down: silence{hint}",
+            f"The link is still down: no answer{hint}",
+            "The link is back",
+            f"The link is down: no answer{hint}",
+        ]
 
 
 async def test_the_telephone_number_shows_while_a_silent_line_is_tried(site):

@@ -104,6 +104,16 @@ class AnnexPage(Page[Item]):
 
         self.desk.entry = Form(self.desk, title, note, {}, ask, "ask")
 
+    def do_back(self) -> None:
+        async def dismiss() -> None:
+            self._annex.dismiss()
+
+        if self.filter:
+            self.set_filter("")
+        elif self._annex.is_unsent:
+            note = "The operator has no record of it. If you have sent the e-mail, telephone too."
+            self.desk.entry = Form(self.desk, "Dismiss the report?", note, {}, dismiss, "dismiss")
+
     def do_load_statement(self) -> None:
         path = Field(self._statement_path)
 
@@ -168,7 +178,14 @@ class AnnexPage(Page[Item]):
     def _advice(self) -> Iterator[tuple[str, Ink]]:
         label, annex, own = self.desk.keymap.label, self._annex, self._annex.own
         rehearsal = f" In this drill, {label('telephone')} does that." if self._drill else ""
-        if own is not None and annex.is_open:
+        idle = sum(p.status is ProposalStatus.SUSPENDED for p in self.picture.proposals.values())
+        if annex.is_unsent:
+            choice = f"{label('report')} sends it now, and {label('back')} dismisses it"
+            yield (
+                f"The link is back, and the operator has no record of your report: {choice}.",
+                "accent",
+            )
+        elif own is not None and annex.is_open:
             if annex.sending:
                 yield "The report is being tried over HTTP. You need not wait for that.", "text"
             elif own.draft:
@@ -190,8 +207,11 @@ class AnnexPage(Page[Item]):
                 f"Once the fault is mended, ask the operator to reinstate you.{rehearsal}",
                 "accent",
             )
-        else:
+        elif not idle:
             yield "Nothing. The link is up, and the blotter is the venue's record.", "text"
+        if idle and self.picture.is_live:
+            suspended = f"You have {counted(idle, 'Proposal')} suspended"
+            yield f"{suspended}: check the prices, and {label('resume_all')} resumes.", "text"
         if self.desk.needs_password:
             yield f"The link stays down until you log in, with {label('log_in')}.", "warning"
         if self._drill is not None and self._drill.is_cut:
@@ -244,6 +264,7 @@ class AnnexPage(Page[Item]):
             unknown = (
                 "to be confirmed by telephone" if own.delivered else "not known to have arrived"
             )
+            unknown = "it has not arrived" if self._annex.is_unsent else unknown
             ink: Ink = "warning" if self._annex.is_open else "good"
             yield Item(
                 "Your report", f"{own.reference}: {recorded.standing if recorded else unknown}", ink

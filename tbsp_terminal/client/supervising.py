@@ -156,9 +156,9 @@ def read(verb: str, words: Words) -> tuple[Form, Command]:
     return forms[0], forms[0].make(*values)
 
 
-def meaning_of(line: str) -> str:
+def form_of(line: str) -> Form:
     words = Words(line)
-    return read(words.take("the command"), words)[0].meaning
+    return read(words.take("the command"), words)[0]
 
 
 def forms_after(words: list[str], rules: Rules) -> Iterable[tuple[Form, str]]:

@@ -28,7 +28,7 @@ async def test_orders_by_ticket_and_by_command(gama, beta, home):
         await user.sees("Bought 40k DS1034 @ 93.30")
         assert gama.picture.trade("1").party.codes.capacity == "P"
         await user.press("B", *"30", "tab", *"90", "tab", "tab", "w", "enter")
-        assert user.shows("Enter again confirms it")
+        assert user.shows("Enter again confirms: 90 is more than 2.5")
         assert not gama.picture.proposals
         await user.press("end", "enter")
         await user.sees("Entered as")
@@ -48,6 +48,8 @@ async def test_a_block_by_ticket_is_accepted_from_the_requests_page(gama, alfa, 
         await seller.press("4")
         assert seller.shows("sell 10000 bonds of DS1034")
         assert seller.shows("on 21 Dec")
+        assert "DS1034 10,000" in seller.cursor_line
+        assert not any(map(seller.shows, ("Term", "Credit used")))
         await seller.press("a")
         await buyer.sees("Bought 10m DS1034")
     contract = gama.picture.trade("1").contract
@@ -74,3 +76,11 @@ async def test_a_gateway_keeps_to_the_rules_it_was_made_under(tmp_path):
     with pytest.raises(InputError, match="made under the regulated rules, not the latest"):
         async with open_gateway(tmp_path / "venue", settings=cheap()):
             pass
+
+
+async def test_the_operator_is_shown_only_what_this_market_has(market, home):
+    async with at_terminal(await market.connect("OPERATOR"), home) as user:
+        assert user.shows("Open phase")
+        assert not any(map(user.shows, ("Repo hours", "Exceptional", "Duty")))
+        await user.press("right", "right")
+        assert user.shows("Threshold Volume Status")

@@ -42,7 +42,7 @@ def restarted(market):
 def test_each_form_is_spelt_as_it_is_read_and_is_for_the_operator_alone(form, market):
     line = " ".join(BLANKS.get(part, part) for part in form.parts)
     assert spell(parse(line)) == line
-    assert supervising.meaning_of(line) == form.meaning
+    assert supervising.form_of(line) is form
     market.rejects(f"ALFA {line}", "Art. 10", "ask the operator")
 
 

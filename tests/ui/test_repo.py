@@ -113,3 +113,17 @@ async def test_a_public_investor_negotiates_a_classic_repo_and_nothing_else(mark
         await until(alfa, alfa.picture.waiting_for_me)
         await say(alfa, "accept")
         await user.sees("Repo: bought 50m GC @ 4.00% with ALFA")
+
+
+async def test_the_cursor_goes_on_from_a_gc_request_to_its_allocation(terminal, beta, gama):
+    await say(beta, "repo buy GC 50m @ 4.00 1W")
+    async with terminal(gama, size=SMALL) as user:
+        await user.press(*ONE_WEEK)
+        await user.sees("BETA lends")
+        await user.press("s", "enter")
+        await user.sees("waits for BETA")
+        await user.press("4")
+        await say(beta, "accept")
+        await user.sees("for a suggestion to edit")
+        await user.press("a")
+        assert user.shows("> allocate 1 ")

@@ -1,10 +1,12 @@
 """Cancellation and the operator's work, by key presses on both connections."""
 
+import asyncio
 from datetime import timedelta
 
 import pytest
 
 from tbsp_terminal.market.commands import ReportBreak
+from tbsp_terminal.market.errors import Failure
 from tbsp_terminal.market.members import CLEARING_HOUSE, Role
 from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.supervision import Suspicion
@@ -81,12 +83,58 @@ async def test_the_record_is_searched_and_exported_with_short_codes(terminal, op
         await user.press("left")
         await user.sees("notice all =SUM(A1) 100%")
         await user.press("s", *"gama ds1034", "enter")
-        await user.sees("1 line")
+        await user.sees("gama ds1034 · 1 line")
         assert "11/12 rejected buy DS1034 7m @ 93.30" in user.cursor_line
         await user.press("E")
         await user.sees("Exported 1 row")
     assert ",GAMA,desk1,11,12,buy DS1034 7m" in (home / "exports/record-2026-12-21.csv").read_text()
     assert (home / "exports/record-2026-12-21.xlsx").exists()
+
+
+async def test_a_search_never_shows_the_lines_of_the_one_before(terminal, operator, monkeypatch):
+    async def fail_when_told(_):
+        await told.wait()
+        raise Failure("the journal is busy")
+
+    told = asyncio.Event()
+    await say(operator, "notice all hello")
+    async with terminal(operator, size=(80, 24)) as user:
+        await user.press("left")
+        await user.sees("Mon 21 Dec · ")
+        await user.sees("done notice all hello")
+        monkeypatch.setattr(operator, "enquire", fail_when_told)
+        await user.press("s", *"gama", "enter")
+        assert user.shows("Mon 21 Dec · gama · searching…")
+        assert user.cursor_line is None
+        told.set()
+        await user.sees("gama · it could not be read")
+
+
+async def test_a_mistyped_name_shows_before_it_is_sent(terminal, operator):
+    async with terminal(operator) as user:
+        for line, outlook in {
+            "member alfo suspend a breach": "✗ 'ALFO' is no member",
+            "remove all XS9999": "✗ ",
+            "remove all all": "removes Proposals",
+            "member nowy admit taker Nowy Bank": "admits a member",
+        }.items():
+            await user.press(":", *line)
+            assert user.shows(outlook), user.screen
+            await user.press("escape")
+
+
+async def test_the_panel_names_its_figures_and_no_key_is_idle(terminal, operator, gama, beta):
+    await say(gama, "buy DS1034 10m @ 93.30")
+    async with terminal(operator, size=(80, 24)) as user:
+        await user.press("right", "right", "right")
+        await user.sees("size 10m · price 93.30 · amount")
+        assert user.shows("· PLN") and user.shows("Enter act")
+        await user.press("right")
+        assert user.shows("No member has reported") and not user.shows("Enter act")
+        await user.press("right")
+        assert user.shows("no quote: ")
+        await user.press("4")
+        assert not any(map(user.shows, ("a accept", "Credit used")))
 
 
 async def test_members_hear_nothing_that_is_the_operators(market, operator, alfa, beta, gama):

@@ -116,7 +116,7 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return Preview(cancelling.outlook(picture, command))
         case _ if line := supervising.spell(command):
             checks.check_right(picture.rules, picture.member, Right.SUPERVISE)
-            return Preview(supervising.meaning_of(line))
+            return _supervision(line, picture)
         case commands.Exclude(members):
             checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
             for code in members:
@@ -127,6 +127,20 @@ def _preview(command: Command, picture: Picture) -> Preview:
             named = ", ".join(members) or "nobody"
             return Preview(f"in the institutional segment, your list will exclude {named}")
     return Preview()
+
+
+def _supervision(line: str, picture: Picture) -> Preview:
+    """A mistyped name shows while the line can still be mended."""
+    form = supervising.form_of(line)
+    is_new = not {"admit", "list"}.isdisjoint(form.parts)
+    for blank, word in zip(form.parts, line.split(), strict=False):
+        if is_new or (blank.endswith("|all") and word == "all"):
+            continue
+        if blank.startswith("SECURITY"):
+            picture.listing(word)
+        elif blank.startswith("MEMBER") and word not in picture.register:
+            return Preview(problem=f"{quoted(word)} is no member: see the Members list")
+    return Preview(form.meaning)
 
 
 def _replaced(command: Command, picture: Picture) -> Proposal | None:

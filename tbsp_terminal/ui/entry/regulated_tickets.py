@@ -73,12 +73,8 @@ class OrderTicket(Ticket):
         outlook = super()._preview()
         if outlook.problem or not (why := self._warning()):
             return outlook
-        how = (
-            "Enter again confirms it"
-            if self._asked_about == self._order()
-            else "it needs confirming"
-        )
-        return replace(outlook, caution=f"{why}: {how}")
+        how = "Enter again confirms" if self._asked_about == self._order() else "Needs confirming"
+        return replace(outlook, caution=f"{how}: {why}")  # the end may be cut off
 
     def _send(self) -> None:
         if self._preview().problem:

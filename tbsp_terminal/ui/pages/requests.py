@@ -17,11 +17,11 @@ from tbsp_terminal.market.members import CLEARING_HOUSE
 from tbsp_terminal.market.records import GC, Plea, RepoTerms, Request, RequestKind, Side
 from tbsp_terminal.market.rules import DEALING, Right
 from tbsp_terminal.market.units import MILLION, price_text, rounded
-from tbsp_terminal.market.views import Clock, OwnRequest, OwnTrade, RequestGone
+from tbsp_terminal.market.views import Clock, OwnRequest, OwnTrade, RequestGone, Welcome
 from tbsp_terminal.ui.actions import Action
 from tbsp_terminal.ui.entry import tickets
 from tbsp_terminal.ui.entry.command_bar import CommandBar
-from tbsp_terminal.ui.figures import day_text, millions, side_ink, terms_text, time_left
+from tbsp_terminal.ui.figures import day_text, side_ink, sized, terms_text, time_left
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.theme import Ink
@@ -53,11 +53,14 @@ class RequestsPage(Page[Waiting]):
         row = self.grid.selected
         if action.name == "opinion":
             return row is not None and row.kind == RequestKind.ONE_SIDED
-        if row is None or action.name not in ("accept", "refuse"):
+        if action.name not in ("accept", "refuse"):
             return True
+        if row is None:
+            return bool(self.picture.requests or self.picture.count_waiting())
         return row.is_mine and (action.name == "accept" or isinstance(row.source, OwnRequest))
 
     def columns(self) -> Sequence[Column[Waiting]]:
+        term = Column[Waiting]("Term", lambda w: terms_text(w.terms), 4, 5, left=True)
         return [
             Column("Left", self._countdown, 5, 0, lambda w: w.due),
             Column("ID", lambda w: w.id, 4, 6, left=True),
@@ -68,10 +71,14 @@ class RequestsPage(Page[Waiting]):
             Column("With", lambda w: w.counterparty or "–", 5, 2, lambda w: w.counterparty, True),
             Column("Side", lambda w: Span(w.side.upper(), side_ink(w.side)), 4, left=True),
             Column("Security", lambda w: Span(w.series, "strong"), 8, left=True),
-            Column("Size", lambda w: millions(w.size), 5),
+            Column("Size", lambda w: sized(self.picture, w.series, w.size), 5),
             Column("Price", _price_cell, 6),
-            Column("Term", lambda w: terms_text(w.terms), 4, 5, left=True),
-            Column("Credit used", self._credit_cell, 11, 3),
+            *([term] if self.picture.rules.has(Right.REPO) else []),
+            *(
+                [Column("Credit used", self._credit_cell, 11, 3)]
+                if self.picture.may(Right.REPO)
+                else []
+            ),
         ]
 
     def rows(self) -> Iterator[Waiting]:
@@ -92,6 +99,14 @@ class RequestsPage(Page[Waiting]):
                     str(contract.number), "allocation", mine, when, trade.side, *terms, trade
                 )
 
+    def refill(self, choose: bool = False) -> None:
+        """The cursor may fall on an allocation by itself, as a key there sends nothing."""
+        super().refill(choose)
+        if self.grid.selected is None and self.picture.count_waiting():
+            own = (w for w in self.grid.rows if w.is_mine and isinstance(w.source, OwnTrade))
+            if row := next(own, None):
+                self.grid.select(self.key(row))
+
     def key(self, row: Waiting) -> tuple[str, datetime]:
         return row.id, row.due
 
@@ -104,6 +119,8 @@ class RequestsPage(Page[Waiting]):
     def empty_text(self) -> str:
         if self.picture.may(Right.SUPERVISE):
             return "Nothing is waiting. Members' requests to cancel a trade stand here."
+        if self.picture.rules.regulated:
+            return "Nothing is waiting. Blocks and cancellations stand here."
         return "Nothing is waiting. Odd lots, repos, negotiations and cancellations stand here."
 
     def details(self, row: Waiting, width: int, height: int) -> Sequence[Line]:
@@ -116,6 +133,8 @@ class RequestsPage(Page[Waiting]):
         return self.grid.selected.series if self.grid.selected else None
 
     def hear(self, updates: Sequence[Update]) -> None:
+        if any(type(update) is Welcome for update in updates):
+            self.grid.set_columns(self.columns())
         if any(
             isinstance(update, OwnRequest | RequestGone | OwnTrade | Clock) for update in updates
         ):

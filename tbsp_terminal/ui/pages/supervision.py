@@ -12,6 +12,7 @@ from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.files.export import Value, write_table
 from tbsp_terminal.market.enquiries import MAX_RECORDED
 from tbsp_terminal.market.records import Trade
+from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.text import counted
 from tbsp_terminal.market.views import Prices
 from tbsp_terminal.ui.actions import Action
@@ -19,9 +20,10 @@ from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.command_bar import CommandBar
 from tbsp_terminal.ui.entry.prompt import Prompt
 from tbsp_terminal.ui.figures import day_text
-from tbsp_terminal.ui.lines import Line, Span, by_importance, wrapped
+from tbsp_terminal.ui.lines import Line, Span, by_importance, width_of, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.pages.supervision_lists import (
+    DUTY,
     LISTS,
     TRADES,
     Item,
@@ -42,23 +44,28 @@ class SupervisionPage(Page[Item]):
     TAB_IMPORTANCE = 0
 
     def __init__(self, desk: Desk) -> None:
-        self._record = List("Record", _RECORD_COLUMNS, self._recorded, "Nothing is on record.")
-        self._lists = (*LISTS, self._record)
-        self._list = self._lists[0]
+        self._record = List("Record", _RECORD_COLUMNS, self._recorded, room=36)
+        self._list = LISTS[0]
         self._day: date | None = None  # of the record; None for today
         self._search = ""
         self._lines: list[RecordLine] = []
+        self._found = ""  # how many lines, or why there are none
         self._second: datetime | None = None
         self._urgent: dict[str, int] = {}
         self._filed: Mapping[str, Trade] | None = None  # what is on the tape
         self._trades = Tape(_columns(TRADES, desk.picture), self.key, self.words)
         super().__init__(desk)
 
+    @property
+    def _lists(self) -> list[List]:
+        has_duty = self.picture.rules.has(Right.QUOTE)
+        return [each for each in (*LISTS, self._record) if each is not DUTY or has_duty]
+
     def offers(self, action: Action) -> bool:
         is_record = self._list is self._record
-        return (
-            is_record if action.name in _FOR_THE_RECORD else action.name != "act" or not is_record
-        )
+        if action.name == "act":
+            return not is_record and bool(self.grid.rows)
+        return is_record or action.name not in _FOR_THE_RECORD
 
     def columns(self) -> Sequence[Column[Item]]:
         return _columns(self._list, self.picture)
@@ -92,17 +99,10 @@ class SupervisionPage(Page[Item]):
         return self.grid.selected.series if self.grid.selected else None
 
     def empty_text(self) -> str:
-        return self._list.empty
+        return self._scope() if self._list is self._record else self._list.empty
 
     def badge(self) -> int:
         return sum(self._waiting().values())
-
-    def caption(self) -> str:
-        if self._list is not self._record:
-            return self._list.title
-        newest = "the newest " if len(self._lines) == MAX_RECORDED else ""
-        found = f"{newest}{counted(len(self._lines), 'line')}"
-        return f"Record · {day_text(self._day or self.picture.day)} · {self._search} · {found}"
 
     def draw_panel(self, width: int, height: int) -> Sequence[Line]:
         waiting = self._waiting()
@@ -120,12 +120,20 @@ class SupervisionPage(Page[Item]):
             )
             for each in self._lists
         ]
-        return [by_importance(names, width), *super().draw_panel(width, height - 1)]
+        strip = by_importance(names, width)
+        strip.append(Span("─" * (width - width_of(strip)), "dim"))
+        return [strip, *super().draw_panel(width, height - 1)]
 
     def details(self, row: Item, width: int, height: int) -> Sequence[Line]:
-        lines = wrapped(" · ".join(filter(None, row.cells)), "text", width, height - 1)
+        cells = (
+            cell if column.left else f"{column.title.lower()} {cell}"
+            for column, cell in zip(self.grid.columns, row.cells, strict=True)
+            if cell
+        )
+        lines = wrapped(" · ".join(cells), "text", width, max(height - 1, 1))
         act = f"{self.desk.keymap.label('act')} starts the command: {row.command}"
-        return lines + wrapped(act if row.command else "", "dim", width, 1)
+        note = self._scope() if self._list is self._record else act if row.command else ""
+        return lines + wrapped(note, "dim", width, 1)
 
     def hear(self, updates: Sequence[Update]) -> None:
         self._file([each.contract.id for each in updates if type(each) is Trade])
@@ -147,7 +155,7 @@ class SupervisionPage(Page[Item]):
     def do_earlier_day(self, step: int = -1) -> None:
         day = self.picture.rules.calendar.shift(self._day or self.picture.day, step)
         self._day = day if day < self.picture.day else None
-        self.desk.run(self._fetch())
+        self._look_up()
 
     def do_later_day(self) -> None:
         self.do_earlier_day(1)
@@ -157,7 +165,7 @@ class SupervisionPage(Page[Item]):
 
         def ended(kept: bool) -> None:
             self.desk.entry, self._search = None, typed[-1].strip() if kept else ""
-            self.desk.run(self._fetch())
+            self._look_up()
 
         keys = (("enter", "search"), ("escape", "show all"))
         title = "Member, trader, security, price or short code"
@@ -179,7 +187,7 @@ class SupervisionPage(Page[Item]):
                 RecordLine._fields,
                 await look_up_all(self.desk.client, day, self._search),
             )
-        elif shown.title == "Duty":
+        elif shown is DUTY:
             header, rows = DUTY_HEADER, duty_rows(picture, [row.cells[0] for row in self.grid.rows])
         write = partial(write_table, header=header, rows=rows)
         await self.desk.export(stem, write, counted(len(rows), "row"))
@@ -199,14 +207,28 @@ class SupervisionPage(Page[Item]):
         self.grid.set_columns(self.columns())
         self.set_filter("")
         if chosen is self._record:
-            self.desk.run(self._fetch())
+            self._look_up()
 
-    async def _fetch(self) -> None:
-        asked = self._day, self._search
-        lines = await look_up(self.desk.client, self._day or self.picture.day, self._search)
-        if asked == (self._day, self._search):
-            self._lines = lines
-            self.refill(choose=True)
+    def _scope(self) -> str:
+        parts = day_text(self._day or self.picture.day), self._search, self._found
+        return " · ".join(filter(None, parts))
+
+    def _look_up(self) -> None:
+        """One search's lines must never stand under another's name."""
+        self._lines, self._found = [], "searching…"
+        self.refill()
+        self.desk.run(self._fetch(self._day, self._search))
+
+    async def _fetch(self, day: date | None, search: str) -> None:
+        lines: list[RecordLine] = []
+        found = "it could not be read"
+        try:
+            lines = await look_up(self.desk.client, day or self.picture.day, search)
+            found = "the newest " * (len(lines) == MAX_RECORDED) + counted(len(lines), "line")
+        finally:
+            if (day, search) == (self._day, self._search):
+                self._lines, self._found = lines, found
+                self.refill(choose=True)
 
     def _recorded(self, picture: Picture) -> Iterator[Item]:
         for line in self._lines:
@@ -223,7 +245,7 @@ def _columns(shown: List, picture: Picture) -> list[Column[Item]]:
         Column(
             title[:-1].lstrip(">"),
             partial(_cell, n),
-            16 if n == len(titles) - 1 else 0,
+            shown.room if n == len(titles) - 1 else 0,
             int(title[-1]),
             partial(_order, n, title[0] == ">"),
             left=title[0] != ">",

@@ -1,5 +1,6 @@
 """The operator's lists. Each gives its rows as text, and the command that acts on a row."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from datetime import timedelta
 from typing import NamedTuple
@@ -11,11 +12,12 @@ from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.records import Trade
 from tbsp_terminal.market.regulated import largest_order
-from tbsp_terminal.market.rules import Phase, Provision, Rules
+from tbsp_terminal.market.rules import Phase, Provision, Right, Rules
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.units import money_text, price_text, size_text
 
-_GUARDS = "|>Threshold1|>Volume1|>Breaker1"
+_BREAKER = "|>Breaker1"
+_GUARDS = f"|>Threshold1|>Volume1{_BREAKER}"
 
 
 class Item(NamedTuple):
@@ -33,6 +35,7 @@ class List(NamedTuple):
     columns: str
     items: Callable[[Picture], Iterator[Item]]
     empty: str = ""
+    room: int = 16  # the least for the last column
 
 
 def _members(picture: Picture) -> Iterator[Item]:
@@ -52,13 +55,13 @@ def _securities(picture: Picture) -> Iterator[Item]:
         state = str(listing.status) + (f": {listing.stopped_for}" if listing.stopped_for else "")
         state += f" until {clock_text(listing.halted_until)}" if listing.halted_until else ""
         reference = "" if listing.reference_price is None else price_text(listing.reference_price)
-        guards = (
+        guards: tuple[str, ...] = (
             price_text(checks.price_threshold(rules, listing)),
             size_text(checks.volume_threshold(rules, listing)),
             price_text(checks.breaker(rules, listing)) + (" " if listing.security.is_bill else "%"),
         )
         if rules.regulated:
-            guards = guards[0], size_text(largest_order(rules, listing)), "–"
+            guards = guards[0], size_text(largest_order(rules, listing))
         shown = guards if rules.provides(Provision.GUARDS) else ()
         cells = series, listing.security.isin, reference, *shown, state
         is_stopped = listing.status in (Status.HALTED, Status.SUSPENDED)
@@ -72,7 +75,7 @@ def trade_item(picture: Picture, trade: Trade) -> Item:
     cells = (
         *(name, clock_text(contract.at), contract.kind, contract.series),
         *(trade.buyer.member, trade.seller.member, size_text(contract.nominal), level),
-        money_text(contract.amount),
+        *(money_text(contract.amount), contract.currency),
         f"{contract.status} ({contract.cancellation.ground})" if contract.cancellation else "",
     )
     return Item(contract.id, cells, f"cancel {name} ", False, contract.series)
@@ -110,7 +113,10 @@ def _duty(picture: Picture) -> Iterator[Item]:
         lost = sum(each.slack < timedelta(0) for each in own)
         least = min((each.done for each in own), default=timedelta(0))
         counts = len(own), sum(each.is_met for each in own), len(own) - len(stopped), lost
-        lapses = ", ".join(f"{each.duty.series} {each.duty.reason}" for each in stopped)
+        by_reason = defaultdict(list)
+        for each in stopped:
+            by_reason[each.duty.reason].append(each.duty.series)
+        lapses = "; ".join(f"{why}: {' '.join(bonds)}" for why, bonds in by_reason.items())
         cells = code, *map(str, counts), str(timedelta(seconds=least.seconds)), lapses
         yield Item(code, cells, f"excuse {code} ", any(each.is_at_risk for each in own))
 
@@ -130,6 +136,11 @@ def _market(picture: Picture) -> Iterator[Item]:
     closed = sorted(day for day in rules.calendar.closed_days if day >= picture.day)
     day, number = regime.instructed
     hours = f"{rules.start_of(Phase.OPEN):%H:%M} to {rules.start_of(Phase.CLOSED):%H:%M}"
+    is_offered = {
+        "excuse all ": rules.has(Right.QUOTE),
+        "hours repo ": rules.has(Right.REPO),
+        "guard ": rules.provides(Provision.GUARDS),
+    }
     for name, value, command, is_urgent in (
         ("Major incident", regime.incident, "incident ", bool(regime.incident)),
         ("Exceptional circumstances", exceptional, "excuse all ", bool(exceptional)),
@@ -153,31 +164,30 @@ def _market(picture: Picture) -> Iterator[Item]:
         ("Recalibrate the guards", "of one security, or of all", "guard ", False),
         ("Admit a member", "then give it logins at the gateway", "member ", False),
     ):
-        if command != "guard " or rules.provides(Provision.GUARDS):
+        if is_offered.get(command, True):
             yield Item(name, (name, value or "none"), command, is_urgent)
 
 
 def titles_of(shown: List, rules: Rules) -> list[str]:
-    columns = shown.columns
-    return (columns if rules.provides(Provision.GUARDS) else columns.replace(_GUARDS, "")).split(
-        "|"
-    )
+    lacking = _BREAKER if rules.regulated else "" if rules.provides(Provision.GUARDS) else _GUARDS
+    return shown.columns.replace(lacking, "").split("|")
 
 
 # fmt: off
 TRADES = List(
-    "Trades", ">No0|Time1|Kind3|Security0|Buyer0|Seller0|>Size0|>Price0|>Amount4|Status0",
+    "Trades", ">No0|Time1|Kind3|Security0|Buyer0|Seller0|>Size0|>Price0|>Amount4|Ccy4|Status0",
     _trades, "There are no trades yet today.",
 )
+DUTY = List("Duty", "Maker0|>Bonds2|>Met0|>In order0|>Lost0|>Least done1|Stopped0", _duty)
 LISTS = (
     List("Market", "Measure0|In force0", _market),
     List("Members", "Member0|Name3|Role0|Custodian2|Short codes4|Standing0", _members),
     List("Securities", f"Security0|ISIN3|>Reference1{_GUARDS}|Status0", _securities),
     TRADES,
     List("Annex N", "ID0|Time1|From0|Reference2|Note3|Standing0", _breaks,
-         "No member has reported a break. The command call records one made by telephone."),
-    List("Duty", "Maker0|>Bonds2|>Met0|>In order0|>Lost0|>Least done1|Stopped0", _duty),
+         "No member has reported a break. To record a telephone call, type :call", 40),
+    DUTY,
     List("Alerts", "Time0|Member0|Security0|Pattern1|What happened0", _alerts,
-         "No order has fitted a pattern of Annex S."),
+         "No order has fitted a pattern of Annex S.", 32),
 )
 # fmt: on

@@ -126,7 +126,7 @@ class Market:
                 rounded(h.average, 6),
                 rounded(h.realised),
                 book.unrealised(s),
-                book.bpv(s, h.nominal),
+                None if (bpv := book.bpv(s, h.nominal)) is None else rounded(bpv),
             )
             for s, h in book.holdings.items()
         ]
@@ -144,7 +144,7 @@ class Market:
         edits.set_anchor(
             series,
             read_anchor(anchor, self._picture, series),
-            ticks,
+            None if ticks is None else _count(ticks, "ticks"),
             None if size is None else _size(size),
         )
         edits.start([series])
@@ -197,9 +197,16 @@ async def connect(
 
 def _price(price: Decimal | str) -> Decimal:
     if not isinstance(price, Decimal | str):
-        raise InputError(f"{price!r} is not exact: give the price as a Decimal or a string")
+        raise InputError(f"price cannot be {price!r}: give a Decimal or a string")
     return read_price(price) if isinstance(price, str) else price
 
 
 def _size(size: int | str) -> int:
-    return read_size(size) if isinstance(size, str) else size
+    return read_size(size) if isinstance(size, str) else _count(size, "size")
+
+
+def _count(number: int, name: str) -> int:
+    """The quoting tool stores what it is given, so a float must not get that far."""
+    if type(number) is not int or number < 1:
+        raise InputError(f"{name} cannot be {number!r}: give an int above 0")
+    return number

@@ -59,7 +59,14 @@ async def test_it_knows_the_position_and_keeps_to_the_members_limits(market):
     (held,) = market.positions()
     assert (refused.value.rule, held.nominal) == ("own limit", 10_000_000)
     assert (held.average_price, held.realised, held.unrealised) == (Decimal("93.3"), 0, -10_000)
-    assert 5_000 < held.bpv < 7_000
+    assert 5_000 < held.bpv < 7_000 and held.bpv == round(held.bpv, 2)
+
+
+@pytest.mark.parametrize("bad", [{"ticks": 2.5}, {"size": 5e6}, {"size": 0}, {"size": -5}])
+async def test_the_quoting_tool_takes_only_whole_numbers(market, bad):
+    with pytest.raises(InputError, match=f"{next(iter(bad))} cannot be"):
+        market.follow("DS1034", **bad)
+    assert not market.following and not market._trading.tool.sheet.lines
 
 
 async def test_it_runs_the_quoting_tool(market):

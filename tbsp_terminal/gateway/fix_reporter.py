@@ -82,6 +82,8 @@ class Reporter:
     def report(self, view: View) -> None:
         """Called before the picture has the view."""
         send = self._session.send
+        # A gap at logon is filled up to the latest message, and QuickFIX drops what a fill covers.
+        keep = self._is_picture
         match view:
             case OwnTrade(contract, party=party) if contract.revision and not self._is_picture:
                 if party.trader == self._me:
@@ -99,9 +101,9 @@ class Reporter:
             case OwnRequest(request) if request.plea:  # never a QuoteRequest, which robots accept
                 if view.incoming:
                     text = f"{request.id} asks you to {plea_text(request)}"
-                    send(reference.news(Notice(self._picture.now, text)), keep=False)
+                    send(reference.news(Notice(self._picture.now, text)), keep)
             case OwnRequest(incoming=True):
-                send(negotiation.request_message(view), keep=False)
+                send(negotiation.request_message(view), keep)
             case OwnRequest(request):
                 self._picture.apply(view)  # the answer gives the terms that the order left out
                 self._acknowledge(request.id, lambda _: True)

@@ -68,3 +68,12 @@ async def test_the_institutional_book_has_its_own_quotes_and_prices(maker):
     assert entries(book) == ["0 93.10 10", "1 93.30 10"]
     _, book = await maker.ask(fix.quote("2", "93.00", "93.40"))
     assert pick(book, "MDReqID Book") == ("cash", None)
+
+
+async def test_a_request_told_at_logon_is_not_lost_to_a_gap_fill(floor):
+    await floor.deal("ALFA", "offer DS1034 10m @ 93.30")
+    await floor.deal("GAMA", "buy DS1034 2.5m @ 93.30")
+    (request,) = await (await floor.log_on()).ask()
+    number = request.header["MsgSeqNum"]
+    assert request.type == "QuoteRequest"
+    assert floor.served("ALFA.desk1").store.kept(number, number, 1)

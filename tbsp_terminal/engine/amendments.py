@@ -75,6 +75,10 @@ class Amendments:
         contract, day = trade.contract, command.settlement_date or trade.contract.settlement_date
         if not contract.stands or contract.series not in state.listings:
             raise Rejection(RULE, "a cancelled or GC trade cannot be corrected: check its number")
+        if contract.day != state.day and state.rules.provides(Provision.SAME_DAY_CORRECTION):
+            raise Rejection(
+                "Annex D", "interest is corrected only on the trade's date: settle it as it stands"
+            )
         if contract.repo is not None and day != contract.settlement_date:
             raise Rejection(RULE, "a repo's dates are its terms: cancel it instead")
         security, accrued = state.listings[contract.series].security, command.accrued

@@ -116,7 +116,7 @@ class Cancellations:
             )
         if trade.contract.day != state.day:
             raise Rejection(
-                RULE, "an error is cancelled only on the trade's date: correct it instead"
+                RULE, "an error is cancelled only on the trade's date: let its parties reverse it"
             )
         return Ground.ERROR
 

@@ -9,11 +9,11 @@ from functools import lru_cache
 from dateutil.relativedelta import relativedelta
 
 from tbsp_terminal.market.calendar import ONE_DAY, day_of, moment
-from tbsp_terminal.market.checks import check_listing, check_size
+from tbsp_terminal.market.checks import check_listing, check_provided, check_size
 from tbsp_terminal.market.commands import Period, ProposeRepo, QuoteRepo
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.records import BASKETS, GC, TRI_PARTY, Allocation, RepoTerms, Side
-from tbsp_terminal.market.rules import Right, Rules, Sizes
+from tbsp_terminal.market.rules import Provision, Right, Rules, Sizes
 from tbsp_terminal.market.securities import Listing, Security, SecurityType, Status
 from tbsp_terminal.market.text import quoted
 from tbsp_terminal.market.units import price_text, rounded
@@ -152,6 +152,13 @@ def check_rate(rules: Rules, rate: Decimal) -> Decimal:
     if rate % step:
         raise Rejection("Art. 21e", f"{rate} is finer than the rate step: use steps of {step}")
     return Decimal(price_text(rate + 0))
+
+
+def check_may_refuse(rules: Rules, listing: Listing | None) -> None:
+    """The latest rules let a proposer refuse only a repo in bonds (Annex R Art. 7.5)."""
+    if listing is not None and listing.security.is_bill:
+        instead = "accept it, or let it conclude by itself"
+        check_provided(rules, Provision.BILL_REPO_REFUSAL, "Annex R", instead)
 
 
 def sides_of(rules: Rules, order: QuoteRepo) -> tuple[ProposeRepo, ProposeRepo]:

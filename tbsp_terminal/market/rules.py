@@ -67,6 +67,8 @@ class Provision(StrEnum):
     NOTIFIED_EXCUSE = "notified excuse"  # a maker lifts its own duty, Annex G Art. 5
     CORRECTION = "correction"  # of a trade's clearing data, Annex O
     CANCELLATION_FOR_ERROR = "cancellation for error"  # Annex O §10
+    SAME_DAY_CORRECTION = "same-day correction"  # and none later, Annex D Art. 5.2
+    BILL_REPO_REFUSAL = "refusal of a repo in bills"  # 2020: Annex R Art. 7.5
     WHEN_ISSUED = "when-issued trading"  # 2014: Art. 18.3
 
 

@@ -304,3 +304,14 @@ def test_a_correction_values_the_trade_again_and_tells_both():
     market.send("OPERATOR correct 1 settlement 2026-12-28")
     contract = market.trade.contract
     assert (contract.accrued, contract.amount) == (Decimal("8.77"), Decimal("9417700.00"))
+
+
+def test_only_the_2020_rules_correct_an_earlier_days_repo():
+    latest, earlier = Market("10:00:00"), Market("10:00:00", rules="2020")
+    for market in (latest, earlier):
+        negotiated_repo("1W")(market)
+        market.send("OPERATOR correct 1 accrued 8.18")
+        market.at("10:00:00", "2026-12-22")
+    latest.rejects("OPERATOR correct 20261221-1 accrued 8.28", "Annex D", "on the trade's date")
+    earlier.send("OPERATOR correct 20261221-1 accrued 8.28")
+    assert earlier.trade.contract.accrued == Decimal("8.28")

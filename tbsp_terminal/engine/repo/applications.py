@@ -101,6 +101,7 @@ class RepoApplications:
 
     def refuse(self, opened: RequestOpened, reason: str) -> None:
         """There is only one ground (Annex R Art. 7.5)."""
+        repo.check_may_refuse(self._state.rules, self._state.listings.get(opened.request.series))
         self._requests.lapse(opened, "the proposer has no credit limit for you")
 
     def expire(self, opened: RequestOpened) -> None:

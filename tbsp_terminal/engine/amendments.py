@@ -55,9 +55,10 @@ class Amendments:
         changes: dict[str, Any] = {"status": "cancelled"}
         if nominal != contract.nominal:
             changes = self._without(contract, nominal)
-        self._trades.amend(
-            trade, cancellation=Cancellation(state.now, ground, nominal, payers), **changes
-        )
+        before = contract.cancellation.with_earlier if contract.cancellation else ()
+        earlier = tuple(replace(each, earlier=()) for each in before)
+        struck = Cancellation(state.now, ground, nominal, payers, earlier)
+        self._trades.amend(trade, cancellation=struck, **changes)
         what = "cancelled" if nominal == contract.nominal else f"reduced by {size_text(nominal)}"
         level = f"{contract.repo.rate}%" if contract.repo else price_text(contract.price)
         state.notify(

@@ -223,6 +223,11 @@ class Cancellation(Struct, frozen=True):
     ground: Ground
     nominal: int  # less than the trade's where only a part of a GC trade went
     payers: tuple[Side, ...] = ()  # who share its fee, if there is one
+    earlier: tuple["Cancellation", ...] = ()  # of other parts, each of which has its own fee
+
+    @property
+    def with_earlier(self) -> tuple["Cancellation", ...]:
+        return *self.earlier, self
 
 
 class Contract(Struct, frozen=True, gc=False):

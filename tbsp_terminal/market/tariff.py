@@ -58,6 +58,7 @@ class Tariff(Struct, frozen=True):
     monthly_name: str = "monthly fee"
     large_negotiated: LargeTrades | None = None
     mid_price_is_aggressive: bool = False  # for both sides
+    agent_pays_monthly: bool = True  # only its trades are exempt (Annex P IV.1)
     investor_repo_percent: int = 100  # of the others' rates
 
     def rate_day(self, month: date) -> date:

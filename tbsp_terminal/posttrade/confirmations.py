@@ -44,7 +44,7 @@ def confirmation(reported: ReportedTrade) -> list[tuple[str, str]]:
         lines.append(("Repo", f"{kind}, {price_text(repo.rate)}% to {repo.closing_date}"))
     if contract.awaits_allocation:
         lines.append(("Allocation", "awaited, so the amounts are not known"))
-    if (gone := contract.cancellation) is not None:
+    for gone in contract.cancellation.with_earlier if contract.cancellation else ():
         lines.append(("Cancelled", f"{gone.nominal:,} at {clock_text(gone.at)}, {gone.ground}"))
     return [
         *lines,

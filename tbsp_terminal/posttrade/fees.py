@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from tbsp_terminal.market.members import Role
-from tbsp_terminal.market.records import BASKETS, Contract, Ground, Kind, Side, Trade
+from tbsp_terminal.market.records import BASKETS, Cancellation, Contract, Ground, Kind, Side, Trade
 from tbsp_terminal.market.reports import Charge, Payer
 from tbsp_terminal.market.tariff import HOME_CURRENCY, ExchangeRate, Tariff, Tier
 from tbsp_terminal.market.units import MILLION, rounded
@@ -71,7 +71,8 @@ class Meter:
             return replace(charge, fee=NOTHING, awaits=awaits)
         if contract.cancellation is None:
             return charge
-        return replace(charge, cancellation=self._cancellation(contract, side, payer))
+        due = (self._cancellation(each, side, payer) for each in contract.cancellation.with_earlier)
+        return replace(charge, cancellation=sum(due, NOTHING))
 
     def _outright(self, contract: Contract, is_aggressor: bool, payer: Payer, role: Role) -> Charge:
         tariff, millions = self._tariff, Decimal(contract.nominal) / MILLION
@@ -109,9 +110,7 @@ class Meter:
         per = tariff.repo_year_days * _BASIS_POINTS
         return self._converted(REPO, contract, contract.amount * days * points, per)
 
-    def _cancellation(self, contract: Contract, side: Side, payer: Payer) -> Decimal:
-        cancellation = contract.cancellation
-        assert cancellation is not None
+    def _cancellation(self, cancellation: Cancellation, side: Side, payer: Payer) -> Decimal:
         is_free = cancellation.ground in (Ground.INCIDENT, Ground.ERROR)
         if is_free or payer.role is Role.PUBLIC or payer.faces_public:
             return NOTHING

@@ -17,7 +17,9 @@ _TRADING = (fees.CASH, fees.FOREIGN, fees.LARGE, fees.NEGOTIATED, fees.SEGMENT, 
 def monthly_fee(tariff: Tariff, registrations: Sequence[Member]) -> Decimal:
     """In full, however few of the month's days the member was one (Annex P I.A.1)."""
     liable = (
-        each.role for each in registrations if not (each.is_issuers_agent or each.is_excluded)
+        each.role
+        for each in registrations
+        if not each.is_excluded and (tariff.agent_pays_monthly or not each.is_issuers_agent)
     )
     role = fees.tariff_role(tariff, liable)
     return NOTHING if role is None else rounded(tariff.monthly[role])

@@ -12,6 +12,7 @@ from tbsp_terminal.market.reports import Payer
 from tbsp_terminal.market.tariff import ExchangeRate
 from tbsp_terminal.posttrade.fees import Meter, both_sides
 from tests.engine.harness import Market
+from tests.engine.test_cancellations import allocated
 from tests.market.samples import EURO, FIXED, RULES
 
 M, BN = 1_000_000, 1_000_000_000
@@ -149,3 +150,18 @@ def test_a_cancelled_trade_costs_only_its_cancellation(ground, payers, payer, du
     gone = Cancellation(contract.at, ground, contract.nominal, payers)
     charge = meter.charge(replace(contract, status="cancelled", cancellation=gone), Side.BUY, payer)
     assert (charge.fee, charge.cancellation, meter.volume) == (0, due, 0)
+
+
+@pytest.mark.parametrize(
+    ("then", "due"),
+    [
+        (["GAMA cancel 1 part 5m too many", "GAMA cancel 1 too many"], (0, 3000)),
+        (["GAMA cancel 1 part 10m too many", "ALFA cancel 1 the rest", "GAMA accept"], (500, 2500)),
+        (["OPERATOR cancel 1 an error"], (0, 1000)),
+    ],
+)
+def test_each_cancellation_of_one_gc_trade_has_its_own_fee(then, due):
+    trade = traded("GAMA cancel 1 part 5m too many", *then, market=allocated(6))
+    ((buyer, seller),) = both_sides(RULES.fees, [trade], ())
+    assert not trade.contract.stands
+    assert (buyer.cancellation, seller.cancellation) == due

@@ -5,8 +5,9 @@ import pytest
 
 from tbsp_terminal.market.members import Member, Role
 from tbsp_terminal.market.reports import Charge, ChargedTrade
+from tbsp_terminal.market.rules import edition
 from tbsp_terminal.posttrade.fees import CANCELLED
-from tbsp_terminal.posttrade.statement import monthly_statement
+from tbsp_terminal.posttrade.statement import monthly_fee, monthly_statement
 from tbsp_terminal.venue.visibility import own_trade
 from tests.market.samples import RULES
 from tests.posttrade.test_fees import sale
@@ -46,9 +47,14 @@ def test_who_pays_a_monthly_fee():
     excluded = Member("ALFA", Role.MAKER, is_excluded=True)
     assert statement([Member("ALFA", Role.MAKER), excluded]).fees == 37_500
     assert statement([excluded]).fees == 0
-    assert statement([Member("ALFA", Role.MAKER, is_issuers_agent=True)]).fees == 0
     assert statement([Member("ALFA", Role.INVESTOR), Member("ALFA", Role.TAKER)]).fees == 18_750
     assert statement([Member("ALFA", Role.MAKER), Member("ALFA", Role.TAKER)]).fees == 37_500
+
+
+@pytest.mark.parametrize(("rules", "due"), [("latest", 37_500), ("2020", 30_000), ("2014", 0)])
+def test_the_issuers_agent_is_free_of_the_monthly_fee_only_in_2014(rules, due):
+    agent = Member("ALFA", Role.MAKER, is_issuers_agent=True)
+    assert monthly_fee(edition(rules).fees, [agent]) == due
 
 
 def test_it_is_provisional_until_the_month_is_over():

@@ -236,7 +236,8 @@ class Engine:
     def _start_phase(self) -> None:
         self.duties.review(self.state.members, self.state.listings)
         if self.state.phase is Phase.CLOSED:
-            self._upkeep.take_out(self._holdings.everyones(), ProposalStatus.LAPSED)
+            outright = (each for each in self._holdings.everyones() if each.repo is None)
+            self._upkeep.take_out(outright, ProposalStatus.LAPSED)  # repo has its own hours
             for listener in self.state.on_close:
                 listener()
         for matcher in self._matchers:

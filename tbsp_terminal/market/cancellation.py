@@ -50,7 +50,9 @@ def series_until(rules: Rules, contract: Contract, side: Side, now: datetime) ->
     repo = contract.repo
     if side is Side.SELL or repo is None or len(repo.allocation) <= rules.repo.most_series:
         return None
-    close = moment(max(contract.day, min(day_of(now), contract.settlement_date)), _close(rules))
+    close = moment(
+        max(contract.day, min(day_of(now), contract.settlement_date)), _close(rules, contract)
+    )
     return close + timedelta(seconds=rules.cancellation.one_sided_after_close_s)
 
 
@@ -87,9 +89,11 @@ def check_in_time(contract: Contract, until: datetime, now: datetime) -> None:
         )
 
 
-def _close(rules: Rules) -> time:
-    return rules.start_of(Phase.CLOSED)
+def _close(rules: Rules, contract: Contract) -> time:
+    """The operator may let repo run on after the cash market has closed."""
+    close = rules.start_of(Phase.CLOSED)
+    return close if contract.repo is None else max(close, rules.repo.closes)
 
 
 def _after_close(rules: Rules, contract: Contract, seconds: int) -> datetime:
-    return moment(contract.day, _close(rules)) + timedelta(seconds=seconds)
+    return moment(contract.day, _close(rules, contract)) + timedelta(seconds=seconds)

@@ -56,7 +56,8 @@ def terms_of(rules: Rules, day: date, period: Period) -> RepoTerms:
 
 def cut_off(rules: Rules, day: date, terms: RepoTerms) -> datetime:
     """It must be concluded before this (Annex E)."""
-    return moment(day, rules.repo.same_day_until if terms.opening == day else rules.repo.closes)
+    closes = rules.repo.closes
+    return moment(day, min(rules.repo.same_day_until, closes) if terms.opening == day else closes)
 
 
 def check_terms(rules: Rules, now: datetime, terms: RepoTerms) -> None:

@@ -30,11 +30,18 @@ class Schedule(Struct, frozen=True):
         return cls(rules.timetable, rules.mid_price_from, repo.opens, repo.closes, closed)
 
     def applied_to(self, rules: Rules) -> Rules:
+        repo, day = rules.repo, date(2000, 1, 1)
+        after_close = datetime.combine(day, repo.allocation_until) - datetime.combine(
+            day, repo.closes
+        )
+        until = (datetime.combine(day, self.repo_closes) + after_close).time()  # Annex R Art. 5.2
         return replace(
             rules,
             timetable=self.timetable,
             mid_price_from=self.mid_price_from,
-            repo=replace(rules.repo, opens=self.repo_opens, closes=self.repo_closes),
+            repo=replace(
+                repo, opens=self.repo_opens, closes=self.repo_closes, allocation_until=until
+            ),
             calendar=replace(rules.calendar, closed_days=self.closed_days),
         )
 

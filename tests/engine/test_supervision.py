@@ -4,6 +4,7 @@ from tbsp_terminal.client import supervising
 from tbsp_terminal.client.language import parse
 from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.engine.engine import Engine
+from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.duty import DutyState
 from tbsp_terminal.market.events import Suspected
 from tbsp_terminal.market.rules import Phase
@@ -130,6 +131,29 @@ def test_repo_proposals_lapse_at_the_changed_close(market):
     market.at("11:59:59")
     assert len(market.standing()) == 1
     market.at("12:00:00")
+    assert market.standing() == []
+
+
+@pytest.mark.parametrize("term", ["ON", "1W"])
+def test_no_repo_concludes_after_a_close_that_is_brought_forward(market, term):
+    market.at("11:58:00")
+    market.send(f"ALFA repo sell DS1034 10m @ 4 {term}", "GAMA repo take P1")
+    market.send("OPERATOR hours repo 08:30 12:00")
+    market.at("12:00:00")
+    assert market.standing() == []
+    assert market.at("12:03:00") == []
+    assert market.lapses == ["GAMA 10m: it was not confirmed before the cut-off"]
+
+
+def test_repo_that_outlasts_the_cash_market_keeps_its_proposals_and_deadlines(market):
+    market.list(market.listing().security, fixing=True)
+    market.send("OPERATOR hours repo 08:30 18:00", "ALFA repo sell GC 10m @ 4 1W")
+    market.at("17:50:00")
+    market.send("GAMA repo take P1 5m", "ALFA accept")
+    assert clock_text(market.trade.contract.repo.allocate_by) == "18:15:00"
+    market.send("GAMA cancel 1 wrong size")
+    assert clock_text(market.waiting[0].request.expires) == "18:05:00"
+    market.at("18:00:00")
     assert market.standing() == []
 
 

@@ -105,11 +105,14 @@ class RepoApplications:
         self._requests.lapse(opened, "the proposer has no credit limit for you")
 
     def expire(self, opened: RequestOpened) -> None:
-        if not opened.request.concludes:
+        state, request = self._state, opened.request
+        assert request.repo is not None
+        cut_off = repo.cut_off(state.rules, state.day, request.repo)  # it may have moved since
+        if not request.concludes or state.now >= cut_off:
             self._requests.lapse(opened, "it was not confirmed before the cut-off")
             return
         try:
-            self._check_can_trade(opened.request)
+            self._check_can_trade(request)
         except Rejection as rejection:
             self._requests.lapse(opened, rejection.reason.partition(": ")[0])
         else:

@@ -92,6 +92,11 @@ class Membership:
             raise Rejection(
                 "Art. 10", f"these rules have no role '{member.role}': use {' or '.join(roles)}"
             )
+        if shared := set(member.person_codes) & set(member.algorithm_codes):
+            raise Rejection(
+                "Art. 21e",
+                f"short code {min(shared)} is both a person's and an algorithm's: give each its own",
+            )
         custodian = member.custodian
         if custodian and not (
             _BIC.fullmatch(custodian.bic) and _ACCOUNT.fullmatch(custodian.account)

@@ -19,6 +19,7 @@ from tbsp_terminal.market.checks import (
     check_listing,
     check_mid_order,
     check_threshold,
+    check_volume,
 )
 from tbsp_terminal.market.commands import Change, MidOrder
 from tbsp_terminal.market.errors import Rejection
@@ -98,6 +99,7 @@ class MidPrice:
         rules, listing = self._state.rules, self._state.listings[order.series]
         check_listing(rules, listing)
         for entry in order.entries.values():
+            check_volume(rules, listing, entry.left)
             check_threshold(rules, listing, entry.price)
 
     def enter(self, order: WorkingOrder) -> None:

@@ -103,6 +103,7 @@ class Proposals:
         book = self._matcher.books[order.series]
         for side, entry in order.entries.items():
             if entry.left:
+                checks.check_volume(rules, listing, entry.left)
                 checks.check_threshold(rules, listing, entry.price)
                 self._check_meets_none_of_own(order.trader, book, side, entry.price, order)
 

@@ -251,6 +251,14 @@ def check_threshold(rules: Rules, listing: Listing, price: Decimal) -> None:
         )
 
 
+def check_volume(rules: Rules, listing: Listing, size: int) -> None:
+    if size > (most := volume_threshold(rules, listing)) and _is_guarded(rules):
+        raise Rejection(
+            "Art. 21b",
+            f"{size_text(size)} is above the volume threshold: try at most {size_text(most)}",
+        )
+
+
 def sets_off_halt(rules: Rules, listing: Listing, price: Decimal) -> bool:
     """Whether a trade at that price is too far from the reference price (Art. 21c)."""
     reference, most = listing.reference_price, breaker(rules, listing)
@@ -291,16 +299,12 @@ def check_proposal(
 ) -> Terms:
     """The terms as the book keeps them."""
     check_listing(rules, listing)
-    security, most = listing.security, volume_threshold(rules, listing)
+    security = listing.security
     sizes = sizes_in(rules, security, book)
     kept: Terms = {}
     for side, (size, price) in terms.items():
         check_size(sizes, size)
-        if size > most and _is_guarded(rules):
-            raise Rejection(
-                "Art. 21b",
-                f"{size_text(size)} is above the volume threshold: try at most {size_text(most)}",
-            )
+        check_volume(rules, listing, size)
         price = check_price(rules, security, price)
         check_threshold(rules, listing, price)
         kept[side] = size, price

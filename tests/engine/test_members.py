@@ -117,6 +117,11 @@ def test_a_reserved_or_malformed_member_is_not_admitted(market, member):
     market.rejects_command("OPERATOR", Admit(member), "Art. 7", "a code of up to 16 capitals")
 
 
+def test_a_short_code_is_a_persons_or_an_algorithms_and_not_both(market):
+    member = Member("OMEGA", Role.TAKER, person_codes=(1, 2), algorithm_codes=(2,))
+    market.rejects_command("OPERATOR", Admit(member), "Art. 21e", "short code 2 is both")
+
+
 def test_a_notice_goes_to_one_member_or_to_all_as_plain_text(market):
     market.execute("OPERATOR", Announce("Call\nus\x07", "GAMA"))
     assert market.notices == [("GAMA", "Call us")]

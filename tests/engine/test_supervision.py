@@ -108,6 +108,19 @@ def test_guards_are_recalibrated_at_once_and_a_halt_can_be_ended(market):
     market.send("OPERATOR guard all usual", "ALFA offer DS1034 50m @ 95.00")
 
 
+@pytest.mark.parametrize("book", ["offer", "inst offer", "mid sell"])
+def test_a_proposal_above_a_lowered_volume_threshold_is_not_resumed(book):
+    market = Market("10:00:00")
+    market.send(f"ALFA {book} DS1034 50m @ 93.30", "ALFA suspend all")
+    market.send("OPERATOR guard all volume 40m")
+    market.rejects("ALFA resume all", "Art. 21b", "at most 40m")
+
+
+def test_a_repo_proposal_is_not_changed_while_its_security_is_suspended(market):
+    market.send("ALFA repo sell DS1034 10m @ 4 1W", "OPERATOR security DS1034 suspend news")
+    market.rejects("ALFA change P1 20m @ 4.10", "Art. 19", "suspended")
+
+
 def test_hours_change_at_once_and_hold_until_changed_back():
     market = Market("08:00:00")
     market.send("OPERATOR hours 10:00 17:30")

@@ -70,6 +70,7 @@ class RepoBook:
         if self.is_asked_for(order):
             raise Rejection("Annex R", f"a request waits on {order.id}: answer it first")
         codes = check_codes(state.members[trader.member], command.codes)
+        self.check_can_trade(order.series, terms_of(order))
         size = max(command.size - (entry.filled if command.counts_filled else 0), 0)
         repo.check_repo_size(state.rules, self.currency(order.series), size)
         rate = repo.check_rate(state.rules, command.price)

@@ -95,7 +95,7 @@ class Membership:
         if shared := set(member.person_codes) & set(member.algorithm_codes):
             raise Rejection(
                 "Art. 21e",
-                f"short code {min(shared)} is both a person's and an algorithm's: give each its own",
+                f"short code {min(shared)} is both a person's and an algorithm's: change one",
             )
         custodian = member.custodian
         if custodian and not (

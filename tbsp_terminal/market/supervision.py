@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
+from functools import partial
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -30,18 +31,15 @@ class Schedule(Struct, frozen=True):
         return cls(rules.timetable, rules.mid_price_from, repo.opens, repo.closes, closed)
 
     def applied_to(self, rules: Rules) -> Rules:
-        repo, day = rules.repo, date(2000, 1, 1)
-        after_close = datetime.combine(day, repo.allocation_until) - datetime.combine(
-            day, repo.closes
-        )
-        until = (datetime.combine(day, self.repo_closes) + after_close).time()  # Annex R Art. 5.2
+        on_a_day = partial(datetime.combine, date(2000, 1, 1))
+        moved = on_a_day(self.repo_closes) - on_a_day(rules.repo.closes)
+        until = (on_a_day(rules.repo.allocation_until) + moved).time()  # Annex R Art. 5.2
+        repo = replace(rules.repo, opens=self.repo_opens, closes=self.repo_closes)
         return replace(
             rules,
             timetable=self.timetable,
             mid_price_from=self.mid_price_from,
-            repo=replace(
-                repo, opens=self.repo_opens, closes=self.repo_closes, allocation_until=until
-            ),
+            repo=replace(repo, allocation_until=until),
             calendar=replace(rules.calendar, closed_days=self.closed_days),
         )
 

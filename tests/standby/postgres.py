@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import time
+from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
@@ -40,7 +41,7 @@ def ask(address, query):
 
 class Postgres:
     def __init__(self, programs, folder):
-        self._programs, self._folder, self._numbers = programs, folder, count()
+        self.programs, self._folder, self._numbers = programs, folder, count()
         self.port, self.password = free_port(), token_hex(12)
         self.passfile = folder / "passfile"
         self.passfile.touch(0o600)
@@ -62,9 +63,9 @@ class Postgres:
     def start(self):
         options = f"-D data -h 127.0.0.1 -p {self.port} -c unix_socket_directories= -c fsync=off"
         self._server = subprocess.Popen(
-            [self._programs / "postgres", *options.split()], stderr=subprocess.DEVNULL, **self._as
+            [self.programs / "postgres", *options.split()], stderr=subprocess.DEVNULL, **self._as
         )
-        probe = [self._programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(self.port)]
+        probe = [self.programs / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(self.port)]
         wait_until(lambda: self._server.poll() is not None or not subprocess.call(probe))
         assert self._server.poll() is None, "PostgreSQL did not start"
 
@@ -84,11 +85,8 @@ def _programs():
     return found and Path(found).resolve().parent
 
 
-@pytest.fixture(scope="session")
-def postgres():
-    if not (_programs() and find_spec("psycopg")):
-        give_up = pytest.fail if os.environ.get("TBSP_TEST_POSTGRES") == "required" else pytest.skip
-        give_up("the standby's tests need PostgreSQL's server programs and psycopg")
+@contextmanager
+def running_postgres():
     with TemporaryDirectory(prefix="tbsp-postgres-") as folder:
         server = Postgres(_programs(), Path(folder))
         server.start()
@@ -97,6 +95,15 @@ def postgres():
             yield server
         finally:
             server.crash()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not (_programs() and find_spec("psycopg")):
+        give_up = pytest.fail if os.environ.get("TBSP_TEST_POSTGRES") == "required" else pytest.skip
+        give_up("the standby's tests need PostgreSQL's server programs and psycopg")
+    with running_postgres() as server:
+        yield server
 
 
 @pytest.fixture

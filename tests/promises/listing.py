@@ -1,0 +1,201 @@
+"""What a program or a stored file can rely on, one fact to a line: `owner | item | detail`.
+
+`python -m tests.promises.listing` adds today's facts to `recorded/`, and takes none away.
+With `--afresh` it replaces them, which breaks a promise unless no release had what goes.
+"""
+
+import asyncio
+import inspect
+import os
+import re
+import sys
+import typing
+from enum import EnumType
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.etree import ElementTree
+
+import msgspec
+from typer.main import get_command
+
+import tbsp_terminal
+from tbsp_terminal.cli import gateway, main
+from tbsp_terminal.client import blotter, duty_record
+from tbsp_terminal.client.annex_n import OwnReport
+from tbsp_terminal.client.language import parse
+from tbsp_terminal.client.reconciliation import Reconciliation
+from tbsp_terminal.files.documents import Document
+from tbsp_terminal.fix.fields import DICTIONARY_PATH
+from tbsp_terminal.market.commands import DealingCommand, OfficeCommand
+from tbsp_terminal.market.events import Event
+from tbsp_terminal.market.statement import Statement
+from tbsp_terminal.market.views import View
+from tbsp_terminal.ui.actions import ACTIONS
+from tbsp_terminal.ui.theme import read_themes
+from tests.promises import answers
+from tests.promises.records import fields, given, import_everything
+
+RECORDED = Path(__file__).parent / "recorded"
+
+
+def recorded(name):
+    path = RECORDED / f"{name}.txt"
+    return set(path.read_text("utf-8").splitlines()) if path.exists() else set()
+
+
+def broken(before, now):
+    """What has gone or changed, and what an earlier caller or file would now have to supply."""
+    owners = {line.split(" | ")[0] for line in before}
+    demands = (
+        line for line in now - before if line.split(" | ")[0] in owners and _is_required(line)
+    )
+    return sorted([*(f"gone: {line}" for line in before - now), *(f"new: {e}" for e in demands)])
+
+
+def _is_required(line):
+    return line.endswith(", required")
+
+
+def python():
+    returned = []
+    for name in tbsp_terminal.__all__:
+        yield f"tbsp_terminal | {name}"
+        if inspect.isfunction(thing := getattr(tbsp_terminal, name)):
+            yield from _signature(name, thing)
+        elif inspect.isclass(thing) and issubclass(thing, msgspec.Struct):
+            returned.append(thing)
+        elif inspect.isclass(thing):
+            yield from _members(thing, returned)
+    yield from fields(*returned, read_only=True)
+
+
+def _members(kind, returned):
+    name = kind.__name__
+    for base in kind.__mro__[1:-1]:
+        if base.__module__ == "builtins" and base is not BaseException:
+            yield f"{name} | is a {base.__name__}"
+    if "__init__" in vars(kind):
+        for attribute in re.findall(r"self\.([a-z]\w*) = ", inspect.getsource(kind.__init__)):
+            yield f"{name} | {attribute} | attribute"
+    for member, value in vars(kind).items():
+        if member.startswith("_"):
+            continue
+        if isinstance(value, property):
+            yield f"{name} | {member} | attribute"
+        elif inspect.isfunction(value):
+            yield from _signature(f"{name}.{member}", value)
+            returned += _records_in(typing.get_type_hints(value)["return"])
+        else:
+            yield f"{name} | {member} | {value!r}"
+
+
+def _records_in(hint):
+    return [e for e in (hint, *typing.get_args(hint)) if hasattr(e, "__struct_fields__")]
+
+
+def _signature(owner, function):
+    signature, waits = inspect.signature(function), inspect.iscoroutinefunction(function)
+    yield f"{owner} | {'awaited' if waits else 'called'} | {_hint(signature.return_annotation)}"
+    parameters = [each for each in signature.parameters.values() if each.name != "self"]
+    for place, each in enumerate(parameters, 1):
+        how = "by name" if each.kind is each.KEYWORD_ONLY else f"place {place}"
+        default = "required" if each.default is each.empty else f"default {each.default!r}"
+        yield f"{owner} | {each.name} | {how}, {default}"
+        for accepted in _hint(each.annotation).split(" or "):
+            yield f"{owner} | {each.name} | takes {accepted}"
+
+
+def _hint(hint):
+    text = hint.__name__ if type(hint) in (type, type(msgspec.Struct)) else str(hint)
+    return re.sub(r"(\w+\.)+", "", text).replace(" | ", " or ")
+
+
+def commands():
+    yield from _command("tbsp", get_command(main.app))
+    yield from _command("tbsp gateway", get_command(gateway.app))
+
+
+def _command(owner, command):
+    yield f"{owner} | command"
+    place, hints = 0, typing.get_type_hints(command.callback) if command.callback else {}
+    for each in command.params:
+        choices = hints[each.name] if isinstance(hints[each.name], EnumType) else ()
+        if each.param_type_name == "argument":
+            names, takes = [f"argument {(place := place + 1)}"], "value"
+        else:
+            names, takes = each.opts + each.secondary_opts, "flag" if each.is_flag else "value"
+        takes += " that repeats" * (each.multiple or each.nargs == -1)
+        default = "required" if each.required else f"default {each.default}"
+        for name in names:
+            yield f"{owner} | {name} | {takes}, {default}"
+            yield from (f"{owner} | {name} | takes {choice}" for choice in choices)
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from _command(f"{owner} {name}", inner)
+
+
+def language():
+    """To promise another form, add it to the file as a line of its own, and record."""
+    for line in {each.split(" | ")[0] for each in recorded("language")}:
+        yield f"{line} | {given(parse(line))}"
+
+
+def fix():
+    root = ElementTree.parse(DICTIONARY_PATH).getroot()
+    for part in ("header", "trailer"):
+        yield from _parts(part, root.find(part))
+    for each in (*root.find("messages"), *root.find("components")):
+        yield f"{each.get('name')} | {each.tag} {each.get('msgtype', '')}".strip()
+        yield from _parts(each.get("name"), each)
+    for field in root.find("fields"):
+        owner = f"tag {field.get('number')}"
+        yield f"{owner} | {field.get('name')} | {field.get('type')}"
+        yield from (f"{owner} | {e.get('enum')} | {e.get('description')}" for e in field)
+
+
+def _parts(owner, element):
+    for part in element:
+        name, need = part.get("name"), "required" if part.get("required") == "Y" else "optional"
+        yield f"{owner} | {name} | {part.tag}, {need}"
+        if part.tag == "group":
+            yield f"{owner}.{name} | starts with {part[0].get('name')}"
+            yield from _parts(f"{owner}.{name}", part)
+
+
+def stored():
+    """Commands are also the bodies of POST /commands, and views a mirror session's Records."""
+    import_everything()
+    documents = [e for e in Document.__subclasses__() if e.__module__.startswith("tbsp_terminal")]
+    unions = {"event": Event, "view": View, "order": DealingCommand, "office": OfficeCommand}
+    for owner, union in unions.items():
+        yield from (f"{owner} | {kind.__name__}" for kind in typing.get_args(union))
+    kinds = [kind for union in unions.values() for kind in typing.get_args(union)]
+    yield from fields(*kinds, *documents, Statement, Reconciliation, OwnReport)
+    yield from (f"action | {each.name}" for each in ACTIONS)
+    with TemporaryDirectory() as empty:
+        yield from (f"theme | {name}" for name in read_themes(Path(empty), []))
+    exports = {"blotter": blotter.COLUMNS, "duty record": duty_record.DUTY_HEADER}
+    for owner, columns in exports.items():
+        yield from (f"{owner} | column {n} | {name}" for n, name in enumerate(columns, 1))
+
+
+def _from_a_gateway(gather):
+    with TemporaryDirectory() as scratch:
+        return asyncio.run(gather(Path(scratch)))
+
+
+LISTINGS = {
+    "python": python,
+    "commands": commands,
+    "json": lambda: _from_a_gateway(answers.printed),
+    "language": language,
+    "http": lambda: _from_a_gateway(answers.served),
+    "fix": fix,
+    "stored": stored,
+}
+
+if __name__ == "__main__":
+    os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+    for name, listing in LISTINGS.items():
+        kept = [] if "--afresh" in sys.argv else [e for e in recorded(name) if " | " in e]
+        text = "\n".join([*sorted({*kept, *listing()}), ""])
+        (RECORDED / f"{name}.txt").write_text(text, "utf-8", newline="\n")

@@ -197,7 +197,8 @@ class Desk:
         if was_live and not is_live:
             self._doubted |= self.picture.in_doubt.keys()
             self._causes.clear()
-            self._tell_cause("down")
+            annex = f". {self.keymap.label('show_annex')} shows where you stand"
+            self._tell_cause("down", annex * self.offers(BY_NAME["show_annex"]))
         elif not is_live and self._has_been_live and not self.needs_password:
             self._tell_cause("still down")
         elif is_live and not was_live and self._has_been_live:
@@ -213,13 +214,10 @@ class Desk:
         self._was_live = is_live
         self._has_been_live |= is_live
 
-    def _tell_cause(self, state: str) -> None:
+    def _tell_cause(self, state: str, hint: str = "") -> None:
         if (cause := self.picture.link.detail) not in self._causes:
             self._causes.add(cause)
-            text = f"The link is {state}: {cause}"
-            if self.offers(BY_NAME["show_annex"]):
-                text += f". {self.keymap.label('show_annex')} shows where you stand"
-            self.say(text, "error", "link")
+            self.say(f"The link is {state}: {cause}{hint}", "error", "link")
 
     def _reconciled(self, result: Reconciliation) -> None:
         # The client hears first, and the news of the link should come before this.

@@ -149,7 +149,7 @@ async def test_each_cause_of_a_break_is_told_once(home, role):
         hint = ". 6 shows where you stand" if role is Role.MAKER else ""
         assert [message.text for message in desk.log if message.topic == "link"] == [
             f"The link is down: silence{hint}",
-            f"The link is still down: no answer{hint}",
+            "The link is still down: no answer",
             "The link is back",
             f"The link is down: no answer{hint}",
         ]
@@ -183,6 +183,7 @@ async def test_the_drill(home, cut):
         await user.sees("1 in doubt")
         await user.press("6", "S", "enter")
         await user.sees("could not be sent" if cut == "D" else "5m has traded")
+        assert user.shows("operator with T, and say: This is")
         await user.press("T")
         await user.sees("is confirmed. l loads")
         await user.press("l", "enter")

@@ -192,7 +192,8 @@ class AnnexPage(Page[Item]):
                 yield f"Send the e-mail drafted in {own.draft}", "text"
             elif not own.delivered:
                 yield f"The report was not sent: {label('report')} tries again.", "text"
-            yield f"Telephone {annex.telephone or 'the operator'}, and say:{rehearsal}", "accent"
+            how = f" with {label('telephone')}" if self._drill else ""
+            yield f"Telephone {annex.telephone or 'the operator'}{how}, and say:", "accent"
             yield annex.words(own), "strong"
         elif not self.picture.is_live and own and own.verified_at == self._books.verified_at:
             load = f"{label('load_statement')} loads a statement from the operator"

@@ -1,5 +1,6 @@
 """The promises, checked against what was committed and what each terminal heard."""
 
+import re
 from collections import Counter, defaultdict
 from datetime import date
 from hashlib import sha256
@@ -200,4 +201,6 @@ def fingerprint(world):
     heard = [
         [v for v in desk.heard if not isinstance(v, Link | views.Welcome)] for desk in world.desks
     ]
-    return sha256(encode([world.record.entries, heard])).hexdigest()[:16]
+    whole = encode([world.record.entries, heard])
+    whole = re.sub(rb"cannot use [^:]*", b"", whole)  # a failing file is in a random folder
+    return sha256(whole).hexdigest()[:16]

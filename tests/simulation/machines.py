@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from functools import partial
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import httpx
@@ -94,6 +95,10 @@ def seams(loop, seed, record):
             patch.object(Allowance.__init__, "__defaults__", (loop.time,)),
             patch("tbsp_terminal.gateway.sessions.monotonic", loop.time),
             patch("tbsp_terminal.remote.connection.uniform", random.Random(seed).uniform),
+            patch(
+                "tbsp_terminal.fix.fields.datetime",
+                SimpleNamespace(now=lambda _: PROCESS.get().host.now()),
+            ),
             patch("secrets.token_bytes", random.Random(seed).randbytes),
         ):
             stack.enter_context(each)

@@ -83,6 +83,8 @@ class AnnexN:
         before, verified_at = self.own, self._books.verified_at
         if earlier and not earlier.delivered and earlier.verified_at == verified_at:
             asks_suspension |= earlier.asks_suspension  # but not one from a break that is over
+        if earlier and self.is_unsent:  # it is sent late, and still tells of its own break
+            verified_at = earlier.verified_at
         self._keep(own := OwnReport(reference, asks_suspension, verified_at))
         self.sending += 1
         try:

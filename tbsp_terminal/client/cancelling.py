@@ -65,9 +65,10 @@ def outlook(picture: Picture, command: Cancel) -> str:
         return f"{asks}; failing that, the operator decides"
     if ground is Ground.ONE_SIDED:
         return f"asks the operator to cancel {what}; if the price test allows it, you pay the fee"
-    fee = "you pay both fees" if command.pays else "each pays a fee"
+    fee = "; you pay both fees" if command.pays else "; each pays a fee"
+    fee = fee if picture.rules.fees.cancellation else ""
     until = cancellation.answer_by(picture.rules, until, picture.now)
-    return f"asks the other party to consent by {clock_text(until)} to cancelling {what}; {fee}"
+    return f"asks the other party to consent by {clock_text(until)} to cancelling {what}{fee}"
 
 
 def plea_text(request: Request) -> str:

@@ -117,7 +117,8 @@ class Credit:
             if own.request.kind is not RequestKind.REPO or request in self._tried:
                 continue
             fits = self.standing(own).fits
-            if (fits and settings.confirms) or (fits is False and settings.refuses):
+            refuses = settings.refuses and picture.may_refuse(own.request)
+            if (fits and settings.confirms) or (fits is False and refuses):
                 answer = Accept(request) if fits else Refuse(request, "no credit limit")
                 with suppress(LinkDownError):
                     if self.send(replace(answer, id=(key := token_hex(8)))):

@@ -253,7 +253,7 @@ VERBS = {
     ),
     "cancel": Verb(
         "cancel 3 [part 20m] [at-my-cost] REASON",
-        "ask to cancel a trade; after a refusal, ask the operator",
+        "ask to cancel a trade; the operator cancels it at once",
         ANSWERING,
         _cancel,
     ),

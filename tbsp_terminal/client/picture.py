@@ -15,8 +15,17 @@ from tbsp_terminal.market.checks import is_admitted
 from tbsp_terminal.market.commands import Change, Command
 from tbsp_terminal.market.duty import Duty, Excusal, Fixing
 from tbsp_terminal.market.members import OPERATOR, Member, Role, Trader
-from tbsp_terminal.market.records import BookName, Kind, Proposal, ProposalStatus, Side, Trade
-from tbsp_terminal.market.repo import baskets
+from tbsp_terminal.market.records import (
+    BookName,
+    Kind,
+    Proposal,
+    ProposalStatus,
+    Request,
+    RequestKind,
+    Side,
+    Trade,
+)
+from tbsp_terminal.market.repo import baskets, may_refuse
 from tbsp_terminal.market.rules import Phase, Right, edition
 from tbsp_terminal.market.securities import Listing, Security, find
 from tbsp_terminal.market.supervision import (
@@ -198,6 +207,10 @@ class Picture:
 
     def waiting_for_me(self) -> list[OwnRequest]:
         return [each for each in self.requests.values() if each.incoming]
+
+    def may_refuse(self, request: Request) -> bool:
+        is_repo = request.kind is RequestKind.REPO
+        return not is_repo or may_refuse(self.rules, self.listings.get(request.series))
 
     def valuation(self, series: str) -> Valuation | None:
         """For a trade made now. None where it cannot settle, or its interest is not known."""

@@ -1,6 +1,6 @@
 """Until when a trade can be cancelled, and the price test (Annex O)."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from tbsp_terminal.market.calendar import clock_text, day_of, moment
@@ -22,6 +22,14 @@ def consent_until(rules: Rules, contract: Contract) -> datetime:
         window_s = windows.negotiated_repo_same_day_s if same_day else windows.negotiated_repo_s
     last = _after_close(rules, contract, windows.consent_after_close_s)
     return last if window_s is None else min(last, contract.at + timedelta(seconds=window_s))
+
+
+def last_chance(rules: Rules, day: date) -> datetime:
+    """To ask that any of that day's trades be cancelled, or to consent."""
+    windows = rules.cancellation
+    after_s = max(windows.consent_after_close_s, windows.one_sided_after_close_s)
+    after_s += windows.consent_after_request_s or 0
+    return moment(day, rules.start_of(Phase.CLOSED)) + timedelta(seconds=after_s)
 
 
 def answer_by(rules: Rules, until: datetime, now: datetime) -> datetime:

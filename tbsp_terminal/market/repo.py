@@ -155,9 +155,14 @@ def check_rate(rules: Rules, rate: Decimal) -> Decimal:
     return Decimal(price_text(rate + 0))
 
 
-def check_may_refuse(rules: Rules, listing: Listing | None) -> None:
+def may_refuse(rules: Rules, listing: Listing | None) -> bool:
     """The latest rules let a proposer refuse only a repo in bonds (Annex R Art. 7.5)."""
-    if listing is not None and listing.security.is_bill:
+    is_bill = listing is not None and listing.security.is_bill
+    return not is_bill or rules.provides(Provision.BILL_REPO_REFUSAL)
+
+
+def check_may_refuse(rules: Rules, listing: Listing | None) -> None:
+    if not may_refuse(rules, listing):
         instead = "accept it, or let it conclude by itself"
         check_provided(rules, Provision.BILL_REPO_REFUSAL, "Annex R", instead)
 

@@ -61,7 +61,7 @@ def confirmations_text(report: DailyReport) -> str:
         "\n".join(f"{label:12}{value}" for label, value in confirmation(each))
         for each in report.trades
     )
-    return "\n\n".join([title if report.is_final else f"{title}, before the close", *blocks]) + "\n"
+    return "\n\n".join([title if report.is_final else f"{title}, provisional", *blocks]) + "\n"
 
 
 def _obligation(moved: Movement) -> str:

@@ -153,7 +153,7 @@ class Desk:
         if any(type(update) is Welcome for update in updates):
             self._log_old_notices()
             return  # the reconciliation tells of the trades in it that are news
-        self._tell(messages.of_updates(updates, self.keymap.label("show_requests")))
+        self._tell(messages.of_updates(updates, self.picture, self.keymap.label("show_requests")))
         memory = self.preferences.memory
         if not memory.has_dealt and any(type(update) is OwnTrade for update in updates):
             memory.has_dealt = True
@@ -227,7 +227,7 @@ class Desk:
             other = "the venue's" if result.adopted else result.source
             self.say(f"The blotter differed from {other}: {result}. See {annex}", "error", "link")
         if result.adopted:
-            self._tell(messages.of_updates(result.missing_here, ""))
+            self._tell(messages.of_updates(result.missing_here, self.picture, ""))
 
     def _log_old_notices(self) -> None:
         known = {(message.at, message.text) for message in self.log}

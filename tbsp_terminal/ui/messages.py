@@ -11,10 +11,19 @@ from tbsp_terminal.client import supervising
 from tbsp_terminal.client.blotter import allocation_text
 from tbsp_terminal.client.cancelling import plea_text
 from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command
-from tbsp_terminal.market.events import Accepted, Answer, Lapsed, Notice, PhaseChanged, Rejected
+from tbsp_terminal.market.events import (
+    NEVER_ARRIVED,
+    Accepted,
+    Answer,
+    Lapsed,
+    Notice,
+    PhaseChanged,
+    Rejected,
+)
 from tbsp_terminal.market.records import Kind, RequestKind, Side
 from tbsp_terminal.market.rules import Phase
 from tbsp_terminal.market.supervision import Suspicion
@@ -56,13 +65,14 @@ def of_answer(command: Command, answer: Answer, resume_key: str) -> list[Telling
 
 def of_resolution(command: Command, answer: Answer) -> Telling:
     """For a command that was in doubt."""
-    outcome = (
-        f"it did nothing: {answer.reason}" if isinstance(answer, Rejected) else "it was carried out"
-    )
+    outcome = "it was carried out"
+    if isinstance(answer, Rejected):
+        was_lost = (answer.rule, answer.reason) == NEVER_ARRIVED
+        outcome = answer.reason if was_lost else f"it was rejected, as {answer.reason}"
     return "order", f"No longer in doubt: {spell(command)} · {outcome}", "warning"
 
 
-def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling]:
+def of_updates(updates: Sequence[Update], picture: Picture, requests_key: str) -> Iterator[Telling]:
     """Trades come last, so that they are what stays on the screen."""
     fills: defaultdict[tuple[str, Side], list[OwnTrade]] = defaultdict(list)
     lapses: dict[tuple[str, Side], Lapsed] = {}
@@ -80,7 +90,7 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
             case Lapsed(applicant, side=side):
                 lapses[applicant.order_id, side] = update
             case OwnRequest():
-                yield _request(update, requests_key)
+                yield _request(update, picture, requests_key)
             case Notice(text=text):
                 yield "notice", text, "warning"
             case Suspicion(member=member, series=series, pattern=pattern):
@@ -90,13 +100,13 @@ def of_updates(updates: Sequence[Update], requests_key: str) -> Iterator[Telling
     if phase is not None:
         yield "market", _PHASES[phase], "text"
     for lapse in (lapse for order, lapse in lapses.items() if order not in fills):
-        terms = f"{lapse.side} {lapse.series} {size_text(lapse.applicant.left)}"
+        terms = f"{lapse.side} {lapse.series} {_size(picture, lapse.series, lapse.applicant.left)}"
         lead = "The rest did not trade" if lapse.applicant.filled else "Nothing traded"
         yield "order", f"{lead}: {terms} lapsed, {lapse.reason}", "warning"
     for order, trades in fills.items():
-        text = _traded(trades)
+        text = _traded(trades, picture)
         if rest := lapses.get(order):
-            text += f" · {size_text(rest.applicant.left)} lapsed, {rest.reason}"
+            text += f" · {_size(picture, rest.series, rest.applicant.left)} lapsed, {rest.reason}"
         yield "trade", text, "good"
     yield from filter(None, (_repo(trade, requests_key) for trade in repos))
 
@@ -133,14 +143,14 @@ def _accepted(command: Command, answer: Accepted) -> str:
     return f"Done: {line}" if line else ""
 
 
-def _request(own: OwnRequest, requests_key: str) -> Telling:
+def _request(own: OwnRequest, picture: Picture, requests_key: str) -> Telling:
     request = own.request
     if request.plea is not None:
         asks = f"{request.id} asks to {plea_text(request)}"
         if own.incoming:
             return "request", f"{asks} · press {requests_key} to answer", "warning"
         return "request", asks, "text"
-    terms = f"{size_text(request.size)} {request.series}"
+    terms = f"{_size(picture, request.series, request.size)} {request.series}"
     terms += "" if request.kind is RequestKind.RFQ else f" @ {price_text(request.price)}"
     terms += f"%, {terms_text(request.repo)}" if request.repo else ""
     if own.incoming:
@@ -169,17 +179,13 @@ def _repo(trade: OwnTrade, requests_key: str) -> Telling | None:
         return ("trade", text, "good") if repo.allocation else None
     did = "bought" if trade.side is Side.BUY else "sold"
     text = f"Repo: {did} {size_text(contract.nominal)} {contract.series} @ {repo.rate}%"
+    if contract.awaits_allocation and trade.side is Side.SELL:  # early, so that it is never cut
+        text += f" (press {requests_key} to allocate)"
     text += f" with {trade.counterparty}, {terms_text(contract.terms)} · trade {contract.number}"
-    if not contract.awaits_allocation:
-        return "trade", f"{text} · {amounts}", "good"
-    return (
-        "trade",
-        text + (f" · press {requests_key} to allocate" if trade.side is Side.SELL else ""),
-        "good",
-    )
+    return "trade", text if contract.awaits_allocation else f"{text} · {amounts}", "good"
 
 
-def _traded(trades: Sequence[OwnTrade]) -> str:
+def _traded(trades: Sequence[OwnTrade], picture: Picture) -> str:
     contracts = [trade.contract for trade in trades]
     first, last = contracts[0], contracts[-1]
     size = sum(each.nominal for each in contracts)
@@ -190,6 +196,12 @@ def _traded(trades: Sequence[OwnTrade]) -> str:
     price += "" if first.kind is Kind.CASH else f" ({first.kind})"
     numbers = f"trade {first.number}" if first is last else f"{len(contracts)} trades"
     return (
-        f"{did} {size_text(size)} {first.series} @ {price} · {money} {amount} {first.currency}"
-        f" · {numbers}"
+        f"{did} {_size(picture, first.series, size)} {first.series} @ {price}"
+        f" · {money} {amount} {first.currency} · {numbers}"
     )
+
+
+def _size(picture: Picture, series: str, size: int) -> str:
+    if not (picture.rules.regulated and series in picture.listings):
+        return size_text(size)
+    return counted(size // picture.listings[series].security.face, "bond")

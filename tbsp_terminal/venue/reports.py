@@ -4,6 +4,7 @@ from datetime import date
 
 from tbsp_terminal.market import enquiries, reports
 from tbsp_terminal.market.calendar import ONE_DAY, YEARS, moment
+from tbsp_terminal.market.cancellation import last_chance
 from tbsp_terminal.market.checks import sees
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.members import OPERATOR, Member
@@ -89,17 +90,17 @@ async def statistics(
     """Until the close, a member gets only the sections whose trades it sees as they happen."""
     day, reader = _day(venue, enquiry), venue.member(asker)
     assert reader is not None
-    is_final = _is_over(venue, day)
+    is_over = venue.now >= moment(day, venue.rules.start_of(Phase.CLOSED))
     lines = await venue.read(lambda journal: daily_statistics(journal.all_trades(day)))
-    shown = (e for e in lines if is_final or sees(venue.rules, reader, SECTIONS[e.section]))
-    return reports.DailyStatistics(day, is_final, tuple(shown))
+    shown = (e for e in lines if is_over or sees(venue.rules, reader, SECTIONS[e.section]))
+    return reports.DailyStatistics(day, _is_final(venue, day), tuple(shown))
 
 
 async def daily_report(
     venue: Venue, asker: str, enquiry: enquiries.Activity
 ) -> reports.DailyReport:
     member, day, rules = _whose(venue, asker, enquiry.member), _day(venue, enquiry), venue.rules
-    code, is_final = member.code, _is_over(venue, day)
+    code, is_final = member.code, _is_final(venue, day)
 
     def look(journal: Journal) -> tuple[reports.ReportedTrade, ...]:
         return tuple(
@@ -158,8 +159,8 @@ def _day(venue: Venue, enquiry: enquiries.OfDay[enquiries.Reply]) -> date:
     return day
 
 
-def _is_over(venue: Venue, day: date) -> bool:
-    return venue.now >= moment(day, venue.rules.start_of(Phase.CLOSED))
+def _is_final(venue: Venue, day: date) -> bool:
+    return venue.now > last_chance(venue.rules, day)
 
 
 def _side(trade: Trade, member: str) -> Side:

@@ -2,6 +2,8 @@ import pytest
 from msgspec.structs import replace
 
 from tbsp_terminal.client.credit import Credit, CreditLimits
+from tbsp_terminal.client.preview import preview
+from tbsp_terminal.market.commands import Refuse
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.events import Rejected
 from tests.client.dealing import agree, record, say, until
@@ -85,3 +87,14 @@ async def test_limits_are_stored_and_a_broken_file_is_left_alone(credit, alfa, h
     with pytest.raises(InputError, match="until this is mended"):
         broken.save(LIMITS)
     assert (broken.limit("GAMA", "PLN"), path.read_text()) == (None, "{")
+
+
+async def test_no_refusal_is_offered_or_sent_for_a_repo_in_bills(credit, take, alfa, gama):
+    credit.save(CreditLimits(limits={"GAMA": {"PLN": 0}}, refuses=True))
+    rejections = record(alfa, Rejected)
+    bills = (await say(alfa, "repo sell BS0627 10m @ 4.00 1W")).order_id
+    request = (await say(gama, f"repo take {bills}")).order_id
+    bonds = await take(gama, "50m")
+    await until(gama, lambda: bonds not in gama.picture.requests)
+    assert request in alfa.picture.requests and not rejections
+    assert "Annex R" in preview(Refuse(request), alfa.picture).problem

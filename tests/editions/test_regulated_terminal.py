@@ -25,7 +25,7 @@ async def test_orders_by_ticket_and_by_command(gama, beta, home):
         assert user.shows("REGULATED")
         assert not any(map(user.shows, ("Repo", "Desk", "duty")))
         await user.press("/", *"ds1034", "enter", "b", *"40", "tab", "tab", "p", "enter")
-        await user.sees("Bought 40k DS1034 @ 93.30")
+        await user.sees("Bought 40 bonds DS1034 @ 93.30")
         assert gama.picture.trade("1").party.codes.capacity == "P"
         await user.press("B", *"30", "tab", *"90", "tab", "tab", "w", "enter")
         assert user.shows("Enter again confirms: 90 is more than 2.5")
@@ -37,7 +37,9 @@ async def test_orders_by_ticket_and_by_command(gama, beta, home):
         await user.press("e", *"20", "tab", *"93", "enter")
         await until(beta, lambda: [e.size for e in beta.picture.depth("DS1034").bids] == [20_000])
         await user.command("buy DS1034 7b @ 93.30 for D")
-        await user.sees("Bought 7k")
+        await user.sees("Bought 7 bonds")
+        await user.press("9")
+        assert "DS1034 PLN +47" in user.cursor_line
     assert gama.picture.rules.settings.halt_after_rejections is None
 
 
@@ -51,7 +53,8 @@ async def test_a_block_by_ticket_is_accepted_from_the_requests_page(gama, alfa, 
         assert "DS1034 10,000" in seller.cursor_line
         assert not any(map(seller.shows, ("Term", "Credit used")))
         await seller.press("a")
-        await buyer.sees("Bought 10m DS1034")
+        await buyer.sees("Bought 10000 bonds DS1034")
+        assert buyer.shows("n 93.22 10000")
     contract = gama.picture.trade("1").contract
     assert (contract.kind, contract.settlement_date) == (Kind.NEGOTIATED, contract.day)
 

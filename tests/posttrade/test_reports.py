@@ -109,7 +109,7 @@ async def test_the_daily_report_and_its_confirmations(market, alfa, gama, tmp_pa
     await lift(alfa, gama, "DS1034 5m @ 93.30")
     assert (await gama.enquire(Settlement())).messages == ()
     await market.operate(Admit(replace(MEMBERS["GAMA"], custodian=Custodian("CUSAPLP0", "1"))))
-    await market.set_clock("17:00:00")
+    await market.set_clock("17:15:00")
     operator = await market.connect("OPERATOR")
     report = await operator.enquire(Activity(DAY, "gama"))
     assert report == await gama.enquire(Activity(DAY, "ALFA"))
@@ -134,3 +134,9 @@ async def test_bad_enquiries_name_their_cause(market):
     ]:
         with pytest.raises(InputError, match=cause):
             await operator.enquire(enquiry)
+
+
+async def test_a_day_is_final_only_when_no_trade_can_be_cancelled(market, alfa):
+    for clock, is_final in (("17:00:00", False), ("17:10:00", False), ("17:10:01", True)):
+        await market.set_clock(clock)
+        assert (await alfa.enquire(Activity())).is_final is is_final

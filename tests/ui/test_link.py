@@ -14,7 +14,7 @@ from tbsp_terminal.market.members import Role
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.ui import key_guard
 from tbsp_terminal.venue.clock import SimulatedClock
-from tests.client.dealing import say, typed
+from tests.client.dealing import say, typed, until
 from tests.gateway.office import PASSWORD
 from tests.remote.site import eventually
 from tests.ui.user import at, at_demo
@@ -137,6 +137,17 @@ async def test_an_unsent_report_is_dismissed_once_the_link_is_back(site):
         await user.sees("Nothing. The link is up")
     async with site.desk() as desk:
         assert desk.annex_n.own is None
+
+
+async def test_a_report_that_is_sent_late_gives_the_time_of_its_break(site):
+    async with site.desk() as desk:
+        await site.cut(desk.client)
+        unsent = await desk.annex_n.report(False)
+        await site.market.set_clock("11:00:00")
+        await site.mend(desk.client)
+        await until(desk.client, lambda: desk.books.verified_at != unsent.verified_at)
+        sent = await desk.annex_n.report(False)
+        assert sent.delivered and sent.verified_at == unsent.verified_at
 
 
 @pytest.mark.parametrize("role", [Role.MAKER, Role.OPERATOR])

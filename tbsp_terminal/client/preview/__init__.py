@@ -17,7 +17,7 @@ from tbsp_terminal.market.records import (
     RequestKind,
     Side,
 )
-from tbsp_terminal.market.repo import series_of
+from tbsp_terminal.market.repo import check_may_refuse, series_of
 from tbsp_terminal.market.rfq import check_has_price
 from tbsp_terminal.market.rules import HOLDING, Right
 from tbsp_terminal.market.striker import Striker
@@ -105,7 +105,8 @@ def _preview(command: Command, picture: Picture) -> Preview:
             return Preview(negotiated.request_text(picture, request, request.side.opposite))
         case commands.Refuse(request_id):
             request = _request(picture, request_id)
-            is_repo = request.kind is RequestKind.REPO
+            if is_repo := request.kind is RequestKind.REPO:
+                check_may_refuse(picture.rules, picture.listings.get(request.series))
             ground = "the only ground is that you have no credit limit" if is_repo else ""
             return Preview(f"refuses {request.id} in {request.series}", ground)
         case commands.SetRate(day, rate, is_last):

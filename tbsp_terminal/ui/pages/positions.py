@@ -1,6 +1,7 @@
 """Positions and risk: by bond, bucket or currency, and what is due by settlement date."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -22,7 +23,7 @@ from tbsp_terminal.market.units import (
 )
 from tbsp_terminal.ui.desk import Desk
 from tbsp_terminal.ui.entry.form import Form
-from tbsp_terminal.ui.figures import day_text, signed_millions
+from tbsp_terminal.ui.figures import day_text, signed_millions, sized
 from tbsp_terminal.ui.lines import Line, Span, heading, wrapped
 from tbsp_terminal.ui.pages.page import Page
 from tbsp_terminal.ui.widgets.columns import Column
@@ -94,7 +95,12 @@ class PositionsPage(Page[Row]):
         super().__init__(desk)
 
     def columns(self) -> Sequence[Column[Row]]:
-        return _DUE_COLUMNS if self._view == _VIEWS[-1] else _COLUMNS
+        def size(row: Row) -> str:
+            return sized(self.picture, row.name, row.nominal, signed=True) or "0.0"
+
+        if self._view == _VIEWS[-1]:
+            return _DUE_COLUMNS
+        return [replace(each, cell=size) if each.title == "Size" else each for each in _COLUMNS]
 
     def rows(self) -> Iterable[Row]:
         if self._view == _VIEWS[-1]:

@@ -57,7 +57,9 @@ class RequestsPage(Page[Waiting]):
             return True
         if row is None:
             return bool(self.picture.requests or self.picture.count_waiting())
-        return row.is_mine and (action.name == "accept" or isinstance(row.source, OwnRequest))
+        own = row.source
+        may_refuse = isinstance(own, OwnRequest) and self.picture.may_refuse(own.request)
+        return row.is_mine and (action.name == "accept" or may_refuse)
 
     def columns(self) -> Sequence[Column[Waiting]]:
         term = Column[Waiting]("Term", lambda w: terms_text(w.terms), 4, 5, left=True)
@@ -169,8 +171,9 @@ class RequestsPage(Page[Waiting]):
             verdict = "passes" if plea.test.is_met else "fails"
             yield f"The price test {verdict}: {plea.test}.", "good" if plea.test.is_met else "error"
         if request.kind is RequestKind.CANCELLATION:
-            fee = "The applicant pays both fees." if plea.pays else "Each party pays a fee."
-            yield f"{fee} With no answer by {clock_text(row.due)}, it counts as refused.", "dim"
+            fee = "The applicant pays both fees. " if plea.pays else "Each party pays a fee. "
+            fee = fee if self.picture.rules.fees.cancellation else ""
+            yield f"{fee}With no answer by {clock_text(row.due)}, it counts as refused.", "dim"
 
     def _explanation(self, row: Waiting) -> Iterator[tuple[str, Ink]]:
         source, label = row.source, self.desk.keymap.label
@@ -185,7 +188,8 @@ class RequestsPage(Page[Waiting]):
         outcome = "is concluded by itself" if request.concludes else "lapses"
         outcome = f"Unanswered, it {outcome} at {clock_text(row.due)}."
         if row.is_mine and request.kind is RequestKind.REPO:
-            outcome += " Refuse only for lack of credit."
+            refusal = " Refuse only for lack of credit."
+            outcome += refusal if self.picture.may_refuse(request) else " Bills cannot be refused."
         if row.is_mine and request.kind is RequestKind.RFQ:
             outcome += f" Press {label('accept')} to give your price."
         yield outcome, "warning" if request.concludes else "dim"

@@ -109,7 +109,7 @@ def _trades(picture: Picture, series: str, book: BookName, width: int) -> list[L
             [
                 Span(f" {clock_text(each.at)}", "dim"),
                 Span(f"{sign + price_text(each.price):>9}", side_ink(each.aggressor)),
-                Span(f"{sized(picture, series, each.size):>6}"),
+                Span(f" {sized(picture, series, each.size).replace(',', ''):>5}"),
             ]
         )
     return lines if len(lines) > 1 else [*lines, [Span(" None today", "dim")]]

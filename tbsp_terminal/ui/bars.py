@@ -61,8 +61,8 @@ class StatusBar(Bar):
         phase = Span(picture.phase.upper(), "good" if picture.phase is Phase.OPEN else "warning")
         clock = [phase, Span(f" {clock_text(picture.now)}", "strong")]
         yield 0, [_GAP, *(clock if picture.is_live else (replace(s, ink="dim") for s in clock))]
-        yield 3, [Span(f" {day_text(picture.day)}")]
-        yield 5, [_GAP, Span(f"settles {day_text(picture.settlement_date)}", "dim")]
+        yield 4, [Span(f" {day_text(picture.day)}")]
+        yield 6, [_GAP, Span(f"settles {day_text(picture.settlement_date)}", "dim")]
         yield 0, [_GAP, self._link()]
         annex = self.action("show_annex")
         if picture.member.suspended:
@@ -80,7 +80,7 @@ class StatusBar(Bar):
         yield from self._proposals()
         desk = self.action("show_quoting")
         if tool := self.desk.trading.tool.following:
-            yield 1, [_GAP, Span(f"tool {len(tool)}", "good", click=desk)]
+            yield 2, [_GAP, Span(f"tool {len(tool)}", "good", click=desk)]
         for span in self.desk.duty.spans() if picture.is_live else ():
             yield 1, [_GAP, replace(span, click=desk)]
         if waiting := picture.count_waiting():
@@ -99,7 +99,7 @@ class StatusBar(Bar):
         live = sum(each.status is ProposalStatus.LIVE for each in proposals)
         if live:
             yield (
-                4,
+                5,
                 [
                     _GAP,
                     Span(
@@ -110,7 +110,7 @@ class StatusBar(Bar):
                 ],
             )
         if suspended := len(proposals) - live:
-            yield 2, [_GAP, Span(f"{suspended} suspended", "warning", click=show)]
+            yield 3, [_GAP, Span(f"{suspended} suspended", "warning", click=show)]
 
 
 class Tabs(Bar):

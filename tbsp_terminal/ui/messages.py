@@ -117,11 +117,12 @@ def _accepted(command: Command, answer: Accepted) -> str:
         case (
             commands.Quote()
             | commands.Propose()
-            | commands.Change()
             | commands.ProposeRepo()
             | commands.MidOrder(now=False)
         ):
             return f"Entered as {answer.order_id}: {spell(command)}"
+        case commands.Change():
+            return f"Changed {answer.order_id}: {spell(command)}"
         case commands.QuoteRepo():
             return f"Entered as {proposals}: {spell(command)}"
         case commands.Exclude(members):

@@ -41,7 +41,7 @@ async def test_the_ticket_keeps_its_price_when_the_market_moves(terminal, gama, 
     async with terminal(gama) as user:
         await user.press(*DS1034, "b")
         await say(beta, "quote DS1034 20m 93.20 / 93.40 20m")
-        await user.sees("the best offer is now 93.40; the ticket keeps its price")
+        await user.sees("the best offer is now 93.40; the ticket keeps its price unless you")
         await user.press("enter")
         await user.sees("Nothing traded: buy DS1034 10m lapsed")
         await user.press("b")

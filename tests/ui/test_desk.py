@@ -218,3 +218,10 @@ async def test_assigned_bonds_are_not_called_benchmarks(home):
         await user.sees("duty 27/27")
         await user.press("x")
         await user.sees("duty 26/27")  # in a full status bar, the date gives way to it
+
+
+async def test_a_narrow_status_bar_has_room_for_the_duty_and_the_fixing(terminal, market, alfa):
+    await market.set_clock("16:27")
+    async with terminal(alfa, size=(77, 24)) as user:
+        await start_benchmarks(user)
+        await user.sees("duty 2/2 fixing ends 3:00")

@@ -74,3 +74,13 @@ def test_a_chart_has_evenly_spaced_labels_and_loses_no_point(low, high, height):
     assert labelled
     assert len({below - above for above, below in pairwise(labelled)}) <= 1
     assert "".join(lines[:-1]).count("●") == 2
+
+
+async def test_the_command_bar_tells_an_example_from_a_preview(terminal, alfa):
+    await say(alfa, "offer DS1034 20m @ 93.35 as big")
+    async with terminal(alfa) as user:
+        await user.press(":", *"buy DS1034 10m")
+        assert user.shows("e.g. buy DS1034 10m @ 93.30")
+        await user.press("escape")
+        await user.command("change big 15m @ 93.33")
+        await user.sees(f"Changed {alfa.picture.proposal('big').id}: change big 15m @ 93.33")

@@ -72,7 +72,9 @@ class CommandBar:
             choices = self._completions()
             if self._insists or not (choices or isinstance(error, IncompleteError)):
                 return [prompt, *preview_lines(Preview(problem=str(error)), width, 3)]
-            return [prompt, self._offer(choices, width), *wrapped(self._usage(), "dim", width, 2)]
+            usage = self._usage()  # its figures must not pass for a preview
+            example = wrapped(usage and f"e.g. {usage}", "dim", width, 2)
+            return [prompt, self._offer(choices, width), *example]
 
     def _usage(self) -> str:
         *words, _ = self._field.text.lower().lstrip().split(" ")

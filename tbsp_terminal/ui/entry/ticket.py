@@ -131,4 +131,8 @@ class Ticket:
             for side, price in self._market_now().items()
             if price != self._market[side]
         ]
-        return f"! {' and '.join(moves)}; the ticket keeps its price until =" if moves else ""
+        return (
+            f"! {' and '.join(moves)}; the ticket keeps its price unless you press ="
+            if moves
+            else ""
+        )

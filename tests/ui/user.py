@@ -55,6 +55,7 @@ class User:
         deadline = asyncio.get_running_loop().time() + TIMEOUT_S
         while not self.shows(text):
             assert asyncio.get_running_loop().time() < deadline, f"no {text!r} in\n{self.screen}"
+            await asyncio.sleep(0.005)  # a loop that never waits starves the journal's thread
             await self.settle()
 
     @property

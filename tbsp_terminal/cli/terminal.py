@@ -49,11 +49,12 @@ async def demo_services(
     seed: int | None,
     reset: bool = False,
     rules: str = "latest",
+    warm: bool = True,
 ) -> AsyncIterator[tuple[Services, Simulation]]:
     """Each edition has a demo of its own."""
     name = "demo" if edition(rules) is edition() else f"demo-{rules}"
     path, login = folders.data / f"{name}.db", user_login(role)
-    async with demo_market(path, edition(rules), today, seed, reset) as (venue, simulation):
+    async with demo_market(path, edition(rules), today, seed, reset, warm) as (venue, simulation):
         drill = Drill(venue, login, folders.exports)
         client = Client(drill)
         credit = Credit(client, folders.data / "credit" / f"{name}-{login.trader.member}.json")
@@ -126,10 +127,8 @@ def _check_has_terminal() -> None:
 
 async def _demo(role: Role, seed: int | None, reset: bool, rules: str) -> int:
     today = day_of(datetime.now(UTC))
-    async with (
-        demo_services(Folders.of_user(), today, role, seed, reset, rules) as (services, simulation),
-        simulation.running(),
-    ):
+    demo = demo_services(Folders.of_user(), today, role, seed, reset, rules, warm=False)
+    async with demo as (services, simulation), simulation.running():
         return await show(services)
 
 

@@ -16,8 +16,14 @@ from tbsp_terminal.venue.venue import Venue
 
 @asynccontextmanager
 async def demo_market(
-    path: Path, rules: Rules, today: date, seed: int | None = None, reset: bool = False
+    path: Path,
+    rules: Rules,
+    today: date,
+    seed: int | None = None,
+    reset: bool = False,
+    warm: bool = True,
 ) -> AsyncIterator[tuple[Venue, Simulation]]:
+    """Unless `warm`, a new market has only cash prices until it is running."""
     with closing(Journal(path, RETENTION, reset)) as journal:
         journal.check_rules(rules.name)
         stored = int(journal.fact("seed", str(randbelow(1_000_000) if seed is None else seed)))
@@ -31,4 +37,6 @@ async def demo_market(
             Venue(rules, journal, clock, history) as venue,
             Simulation(venue, clock, stored) as simulation,
         ):
+            if warm:
+                await simulation.warm_up()
             yield venue, simulation

@@ -30,6 +30,7 @@ RETENTION = Retention(days=10, simulated=frozenset(member.code for member in DEA
 _STEP = timedelta(milliseconds=250)
 _ARRIVAL = time(10)
 _NIGHT = timedelta(hours=2)  # after the close, until the demo moves on by itself
+_FIRST_FRAME_S = 0.5  # left to the screens, before the warm-up
 _WARM_UP_ROUNDS = 4
 _WARM_UP_TRADES = 10
 _WARM_UP_GAP = timedelta(seconds=5)
@@ -57,6 +58,7 @@ class Simulation:
         self._dealers: list[Dealer] = []
         self._clients = AsyncExitStack()
         self._turn = asyncio.Lock()
+        self._is_cold = False  # it has cash prices, and nothing else yet
 
     @property
     def _rules(self) -> Rules:
@@ -77,7 +79,8 @@ class Simulation:
         if self._market.phase is Phase.CLOSED:
             await self.next_day()
         elif not self._market.proposals:
-            await self._warm_up()
+            await self._jump(self._clock.now())
+            self._is_cold = True
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -98,6 +101,8 @@ class Simulation:
         loop, step_s = asyncio.get_running_loop(), _STEP.total_seconds()
         due = loop.time()
         with suppress(StorageError, LinkDownError):  # the venue has told everyone why
+            await asyncio.sleep(_FIRST_FRAME_S)
+            await self.warm_up()
             while True:
                 due = max(due + step_s, loop.time())
                 await asyncio.sleep(due - loop.time())
@@ -106,6 +111,22 @@ class Simulation:
                 close = moment(self._market.day, self._rules.start_of(Phase.CLOSED))
                 if self._clock.now() >= close + _NIGHT:
                     await self.next_phase()
+
+    async def warm_up(self) -> None:
+        """Gives a new market its first trades and its other books. `running` does this too."""
+        async with self._turn:
+            if not self._is_cold:
+                return
+            self._is_cold = False
+            for turn in range(_WARM_UP_ROUNDS):
+                if turn == 1:
+                    await self._act()  # which fills the other books
+                for _ in range(_WARM_UP_TRADES):
+                    self._flow.trade(self._clock.now())
+                await self._venue.settle()
+                self._clock.set(self._clock.now() + _WARM_UP_GAP)
+            await self._venue.settle()
+            await self._act()
 
     async def advance(self, by: timedelta) -> None:
         for _ in range(by // _STEP):
@@ -141,19 +162,6 @@ class Simulation:
             await self._venue.settle()
             await self._list_securities()
             await self._act()
-
-    async def _warm_up(self) -> None:
-        """So that a newcomer's first screen has prices and trades."""
-        await self._jump(self._clock.now())
-        for turn in range(_WARM_UP_ROUNDS):
-            if turn == 1:
-                await self._act()  # which fills the other books
-            for _ in range(_WARM_UP_TRADES):
-                self._flow.trade(self._clock.now())
-            await self._venue.settle()
-            self._clock.set(self._clock.now() + _WARM_UP_GAP)
-        await self._venue.settle()
-        await self._act()
 
     async def _list_securities(self) -> None:
         now, listings = self._clock.now(), self._market.listings.values()

@@ -310,7 +310,7 @@ EDITIONS = ("latest", "2020", "2014", "regulated")
 @cache
 def edition(name: str = "latest") -> Rules:
     if name not in EDITIONS:
-        raise InputError(f"there are no rules {quoted(name)}: use {' or '.join(EDITIONS)}")
+        raise InputError(f"there are no rules {quoted(name)}: use one of {', '.join(EDITIONS)}")
     rules = msgspec.convert(_data(name), Rules)
     return rules.with_settings(rules.settings)
 

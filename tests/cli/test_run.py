@@ -136,7 +136,7 @@ def test_a_securities_file_replaces_the_bundled_one(run):
 def test_unknown_rules_are_refused(run):
     assert run(DEAL, "--rules LATEST --json").json["trades"] == [TRADE]
     assert run(DEAL, "--rules 2010").complaint == (
-        "there are no rules '2010': use latest or 2020 or 2014 or regulated"
+        "there are no rules '2010': use one of latest, 2020, 2014, regulated"
     )
 
 

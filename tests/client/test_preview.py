@@ -34,6 +34,7 @@ async def test_summaries(maker):
         "quote WZ1127 5m 100.00 / 100.15 5m": "15 ticks wide · settles 23 Dec",
         "withdraw mine": "removes P2 in DS1035",
         "suspend all": "suspends 2 Proposals",
+        "excuse ALFA our line is down": "lifts ALFA's duty to quote",
         "suspend DS1034": "suspends 1 Proposal",
         "resume mine": "resumes 0 Proposals",
     }

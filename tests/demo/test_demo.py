@@ -18,7 +18,7 @@ from tbsp_terminal.market.members import Role
 from tbsp_terminal.market.rules import Phase, edition
 from tbsp_terminal.market.securities import Status
 from tbsp_terminal.market.valuation import valuation
-from tests.client.dealing import DAY, say
+from tests.client.dealing import DAY, say, until
 
 SECOND = timedelta(seconds=1)
 
@@ -145,3 +145,18 @@ def test_the_curve_runs_through_the_reference_yields_and_neighbours_move_togethe
         return value.yield_at(late) - value.yield_at(early)
 
     assert abs(moved("DS1034") - moved("DS1035")) < abs(moved("DS1034")) / 5
+
+
+async def test_a_cold_start_has_prices_at_once_and_the_rest_once_running(home):
+    async with (
+        demo_market(home / "cold.db", edition(), DAY, 7, warm=False) as (venue, simulation),
+        Client(LocalConnection(venue, user_login(Role.MAKER))) as client,
+    ):
+        cold = client.picture
+        assert cold.depth("DS1034").bids and not cold.repo_rates("GC").offers
+        simulation.paused = True
+        async with simulation.running():
+            await until(client, lambda: clock_text(cold.now) == "10:00:00")
+            await simulation.warm_up()  # waits for the one under way
+    async with demo(home) as (_, _, warm):
+        assert prices(cold) == prices(warm) and cold.repo_rates("GC").offers

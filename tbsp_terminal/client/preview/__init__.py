@@ -118,6 +118,9 @@ def _preview(command: Command, picture: Picture) -> Preview:
         case _ if line := supervising.spell(command):
             checks.check_right(picture.rules, picture.member, Right.SUPERVISE)
             return _supervision(line, picture)
+        case commands.Excuse(member, reason):
+            whose = f"{member}'s" if member else "every maker's"
+            return Preview(f"{'lifts' if reason else 'restores'} {whose} duty to quote")
         case commands.Exclude(members):
             checks.check_right(picture.rules, picture.member, Right.APPLY_INSTITUTIONAL)
             for code in members:

@@ -84,7 +84,7 @@ def _row(trade: Trade) -> tuple[object, ...]:
         "" if contract.series in BASKETS else contract.price,
         contract.settlement_date,
         f"{money_text(contract.amount)} {contract.currency}",
-        _remarks(contract),
+        ", ".join(filter(None, ("" if contract.stands else contract.status, _remarks(contract)))),
     )
 
 

@@ -59,6 +59,7 @@ class Folder:
             login=login,
             addresses=[Address(h, fix_port or FIX_PORT, http_port or HTTP_PORT) for h in hosts],
             comp_id=settings.comp_id,
+            market_id=settings.market_id,
             tls=settings.tls,
             certificate=read_text(self.trust) if settings.tls and self.trust.exists() else "",
             telephone=settings.telephone,

@@ -12,7 +12,7 @@ from tbsp_terminal.files.documents import Document
 from tbsp_terminal.market import rules
 from tbsp_terminal.market.errors import InputError
 from tbsp_terminal.market.rules import Provision, Right
-from tbsp_terminal.remote.profile import is_loopback
+from tbsp_terminal.remote.profile import MarketId, is_loopback
 
 FIX_PORT, HTTP_PORT = 9878, 9879
 _Host = Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.:-]{1,253}\Z")]
@@ -29,6 +29,7 @@ class Settings(Document, kw_only=True):
     http_port: _Port = HTTP_PORT
     tls: bool = True
     comp_id: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,32}\Z")] = "TBSP"
+    market_id: MarketId = ""
     telephone: str = ""
     email: str = ""
     database: Annotated[str, Meta(max_length=1024)] = ""
@@ -78,6 +79,7 @@ _COMMENTS = {
     "names": "what desks dial; these go into profiles",
     "fix_port": "0 is any free port",
     "tls": "false is allowed on loopback only",
+    "market_id": "desks file their blotters and limits under it: keep it",
     "telephone": "where traders report a break (Annex N)",
     "database": "PostgreSQL, for a standby; with no password",
     "suspend_on_drop": "a trader's Proposals, when its link drops",

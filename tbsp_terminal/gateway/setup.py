@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from secrets import token_hex
 
 from tbsp_terminal.demo.members import user_login
 from tbsp_terminal.files.documents import write_document
@@ -31,7 +32,8 @@ def init_gateway(
 ) -> dict[str, str]:
     """Gives a demo's passwords by login. They are stored only as hashes."""
     files, settings = Folder(folder), settings or Settings()
-    settings = settings.changed(names=tuple(dict.fromkeys((*settings.names, *hosts))))
+    names = tuple(dict.fromkeys((*settings.names, *hosts)))
+    settings = settings.changed(names=names, market_id=settings.market_id or token_hex(6))
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder: name a new one")
     if demo and securities is not None:

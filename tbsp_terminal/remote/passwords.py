@@ -15,7 +15,7 @@ class Passwords:
     """A keyring can fail in its backend's own ways. Then the password is simply asked for."""
 
     def __init__(self, profile: Profile) -> None:
-        self._name = profile.identity
+        self._name = profile.keyring_name
 
     @property
     def can_keep(self) -> bool:

@@ -19,6 +19,7 @@ from tbsp_terminal.market.members import Trader
 from tbsp_terminal.market.text import quoted
 
 NAME = re.compile(r"\w[\w.-]{0,63}")
+MarketId = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{0,32}\Z")]
 _Port = Annotated[int, Meta(gt=0, lt=65536)]
 
 
@@ -39,6 +40,7 @@ class Profile(Document, kw_only=True):
     login: Annotated[str, Meta(pattern=r"^[A-Z][A-Z0-9_-]{0,15}\.[a-z0-9_-]{1,24}\Z")]
     addresses: Annotated[list[Address], Meta(min_length=1, max_length=8)]  # tried in turn
     comp_id: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,32}\Z")] = "TBSP"
+    market_id: MarketId = ""
     tls: bool = True
     certificate: str = ""  # as PEM; with none, the system's authorities are trusted
     telephone: str = ""
@@ -60,7 +62,12 @@ class Profile(Document, kw_only=True):
 
     @property
     def identity(self) -> str:
-        """Names this login at this gateway, in the keyring and on the disk."""
+        """Names this login's files, which must outlast a certificate."""
+        return f"{self.login}-{self.market_id}" if self.market_id else self.keyring_name
+
+    @property
+    def keyring_name(self) -> str:
+        """A kept password goes only to the holder of the same certificate."""
         gateway = self.certificate.strip() or self.addresses[0].host
         return f"{self.login}-{sha256(f'{self.comp_id} {gateway}'.encode()).hexdigest()[:12]}"
 

@@ -190,3 +190,8 @@ def test_a_script_that_cannot_be_opened_is_bad_input(tbsp, run):
     assert tbsp("run absent.tbsp").complaint == "absent.tbsp: No such file or directory"
     assert tbsp("run .").complaint.startswith(".: ")
     assert run(b"\x89PNG\0").complaint == "day.tbsp: this is not a text file: save it as UTF-8"
+
+
+def test_the_table_marks_a_cancelled_trade(run):
+    played = run(DEAL + "09:01 GAMA cancel 1 a mistake\n09:02 ALFA accept\n", "")
+    assert played.out.splitlines()[2].endswith("PLN  cancelled")

@@ -159,7 +159,7 @@ async def furnish(desk, gateway):
     write_profile(home / "profiles" / "desk.toml", profile)
     trusting = replace(profile, tls=True, certificate=gateway.folder.trust.read_text())
     write_profile(home / "profiles" / "trusting.toml", trusting)
-    (home / "keyring-name").write_text(trusting.identity)  # stands in for its entry there
+    (home / "keyring-name").write_text(trusting.keyring_name)  # stands in for its entry there
     exports = desk.preferences.folders.exports
     Importer(desk.client, desk.books, desk.annex_n, desk.credit, trading).export(exports)
     export_blotter(exports / "blotter.csv", picture.trades.values())

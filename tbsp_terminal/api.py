@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError, Update
-from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.client.language.verbs import parse, with_request
 from tbsp_terminal.client.quoting.pricing import read_anchor
 from tbsp_terminal.client.trading import Trading
 from tbsp_terminal.files.folders import Folders

@@ -8,8 +8,8 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from tbsp_terminal.client.conditions import in_face_value
-from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.client.language.conditions import in_face_value
+from tbsp_terminal.client.language.verbs import parse, with_request
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.text import read_text
 from tbsp_terminal.market.calendar import clock_text, moment, read_date

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from tbsp_terminal.client.books import Books
 from tbsp_terminal.client.client import Client
 from tbsp_terminal.client.connection import LinkDownError
-from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.language.spelling import spell
 from tbsp_terminal.files.database import StorageError
 from tbsp_terminal.files.documents import read_document
 from tbsp_terminal.files.export import unused_path

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import msgspec
 
 from tbsp_terminal.client.client import Client
-from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.language.spelling import spell
 from tbsp_terminal.market.calendar import WARSAW
 from tbsp_terminal.market.codec import decode_command
 from tbsp_terminal.market.commands import Order

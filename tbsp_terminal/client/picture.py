@@ -6,8 +6,8 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
-from tbsp_terminal.client.conditions import in_face_value
 from tbsp_terminal.client.connection import Link, LinkState, Update
+from tbsp_terminal.client.language.conditions import in_face_value
 from tbsp_terminal.market import events, mid_price, views
 from tbsp_terminal.market.annex_n import BreakReport
 from tbsp_terminal.market.calendar import day_of

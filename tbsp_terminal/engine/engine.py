@@ -11,6 +11,8 @@ from tbsp_terminal.engine.applications import Applications
 from tbsp_terminal.engine.breakers import Breakers
 from tbsp_terminal.engine.cancellations import Cancellations
 from tbsp_terminal.engine.duties import Duties
+from tbsp_terminal.engine.earlier.quote_requests import QuoteRequests
+from tbsp_terminal.engine.earlier.strikers import Strikers
 from tbsp_terminal.engine.exchange_rates import set_rate
 from tbsp_terminal.engine.fixings import Fixings
 from tbsp_terminal.engine.holdings import Holdings
@@ -24,7 +26,6 @@ from tbsp_terminal.engine.price_test import PriceTests
 from tbsp_terminal.engine.proposal_book import ProposalBook
 from tbsp_terminal.engine.proposals import Proposals
 from tbsp_terminal.engine.publication import Publication
-from tbsp_terminal.engine.quote_requests import QuoteRequests
 from tbsp_terminal.engine.register import Register
 from tbsp_terminal.engine.regulated.blocks import Blocks
 from tbsp_terminal.engine.regulated.matcher import RegulatedMatcher
@@ -37,7 +38,6 @@ from tbsp_terminal.engine.repo.quotes import RepoQuotes
 from tbsp_terminal.engine.requests import Requests
 from tbsp_terminal.engine.state import State
 from tbsp_terminal.engine.statistics import Tapes
-from tbsp_terminal.engine.strikers import Strikers
 from tbsp_terminal.engine.surveillance import Surveillance
 from tbsp_terminal.engine.timetable import Timetable
 from tbsp_terminal.engine.trades import Trades

@@ -3,7 +3,7 @@
 import asyncio
 from datetime import date
 
-from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.client.language.verbs import parse, with_request
 from tbsp_terminal.market.commands import Admit
 from tbsp_terminal.market.members import Member, Role, ShortCodes
 from tbsp_terminal.market.units import size_text

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from tbsp_terminal.client.conditions import in_face_value
-from tbsp_terminal.client.language import parse
-from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.language.conditions import in_face_value
+from tbsp_terminal.client.language.spelling import spell
+from tbsp_terminal.client.language.verbs import parse
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.gateway.settings import Settings
 from tbsp_terminal.market.members import Trader

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from tbsp_terminal.client.completion import completions
+from tbsp_terminal.client.language.completion import completions
 from tbsp_terminal.market.members import Custodian
 from tbsp_terminal.market.records import Side
 from tbsp_terminal.market.reports import ReportedTrade

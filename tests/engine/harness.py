@@ -4,7 +4,7 @@ from datetime import date, time, timedelta
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.language import parse, with_request
+from tbsp_terminal.client.language.verbs import parse, with_request
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.market.calendar import moment
 from tbsp_terminal.market.commands import Admit, ListSecurity, Order

@@ -1,8 +1,8 @@
 import pytest
 
-from tbsp_terminal.client import supervising
-from tbsp_terminal.client.language import parse
-from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.language import supervising
+from tbsp_terminal.client.language.spelling import spell
+from tbsp_terminal.client.language.verbs import parse
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.market.calendar import clock_text
 from tbsp_terminal.market.duty import DutyState

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 import msgspec
 from msgspec.structs import replace
 
-from tbsp_terminal.client import supervising
 from tbsp_terminal.client.imports import kinds
-from tbsp_terminal.client.language import VERBS, parse
+from tbsp_terminal.client.language import supervising
+from tbsp_terminal.client.language.verbs import VERBS, parse
 from tbsp_terminal.engine.engine import Engine
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.files.table import Source

@@ -8,7 +8,7 @@ from typing import get_args
 
 import pytest
 
-from tbsp_terminal.client.language import parse
+from tbsp_terminal.client.language.verbs import parse
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.annex_n import Channel
 from tbsp_terminal.market.members import Member, Role, Trader

@@ -22,7 +22,7 @@ import tbsp_terminal
 from tbsp_terminal.cli import gateway, main
 from tbsp_terminal.client import blotter, duty_record
 from tbsp_terminal.client.annex_n import OwnReport
-from tbsp_terminal.client.language import parse
+from tbsp_terminal.client.language.verbs import parse
 from tbsp_terminal.client.reconciliation import Reconciliation
 from tbsp_terminal.files.documents import Document
 from tbsp_terminal.fix.fields import DICTIONARY_PATH

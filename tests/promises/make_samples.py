@@ -22,9 +22,9 @@ from tbsp_terminal.cli.script import Script
 from tbsp_terminal.cli.terminal import remote_services
 from tbsp_terminal.client.alerts import Alert
 from tbsp_terminal.client.blotter import export_blotter
-from tbsp_terminal.client.conditions import in_face_value
 from tbsp_terminal.client.credit import CreditLimits
 from tbsp_terminal.client.imports.importer import Importer
+from tbsp_terminal.client.language.conditions import in_face_value
 from tbsp_terminal.client.quoting.pricing import read_anchor
 from tbsp_terminal.client.risk.limits import Levels
 from tbsp_terminal.demo.market import demo_market

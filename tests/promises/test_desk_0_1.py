@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from tbsp_terminal.cli.terminal import remote_services
 from tbsp_terminal.client.imports.importer import Importer
+from tbsp_terminal.client.language.spelling import spell
 from tbsp_terminal.client.risk.limits import Levels
-from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.files.folders import Folders
 from tbsp_terminal.remote.passwords import Passwords
 from tbsp_terminal.remote.profile import find_profile

@@ -6,7 +6,7 @@ from itertools import count
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.language import parse
+from tbsp_terminal.client.language.verbs import parse
 from tbsp_terminal.files.securities import read_securities
 from tbsp_terminal.market.calendar import moment
 from tbsp_terminal.market.commands import Admit, ListSecurity, Order

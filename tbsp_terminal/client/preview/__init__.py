@@ -2,7 +2,8 @@
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client import cancelling, supervising
+from tbsp_terminal.client import cancelling
+from tbsp_terminal.client.language import supervising
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.client.preview import books, earlier, negotiated, regulated, repo
 from tbsp_terminal.client.preview.words import Preview, check_may, settlement_text

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.language.spelling import spell, spell_proposal
 from tbsp_terminal.client.reconciliation import Reconciliation
-from tbsp_terminal.client.spelling import spell, spell_proposal
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.commands import Change, Propose, Quote, Resume
 from tbsp_terminal.market.errors import InputError

@@ -10,7 +10,7 @@ from dateutil.relativedelta import relativedelta
 from textual.containers import Container
 
 from tbsp_terminal.client.connection import Update
-from tbsp_terminal.client.spelling import spell
+from tbsp_terminal.client.language.spelling import spell
 from tbsp_terminal.market import enquiries, reports
 from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import SetRate

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from tbsp_terminal.client.cancelling import plea_text
 from tbsp_terminal.client.collateral import suggested_allocation
 from tbsp_terminal.client.connection import Update
+from tbsp_terminal.client.language.spelling import spell
 from tbsp_terminal.client.preview.negotiated import request_text
-from tbsp_terminal.client.spelling import spell
 from tbsp_terminal.market.calendar import clock_text, day_of
 from tbsp_terminal.market.commands import Accept, Refuse
 from tbsp_terminal.market.members import CLEARING_HOUSE

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.words import Bonds, Words
+from tbsp_terminal.client.language.words import Bonds, Words
 from tbsp_terminal.market.commands import Apply, Change, Command, Conditions, Negotiate, Propose
 from tbsp_terminal.market.errors import InputError, Rejection
 from tbsp_terminal.market.regulated import CAPACITIES

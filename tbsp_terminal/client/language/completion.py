@@ -1,8 +1,8 @@
 """What can come next in a line of the dealing language."""
 
-from tbsp_terminal.client import supervising
 from tbsp_terminal.client.collateral import suggested_allocation
-from tbsp_terminal.client.language import VERBS, usages
+from tbsp_terminal.client.language import supervising
+from tbsp_terminal.client.language.verbs import VERBS, usages
 from tbsp_terminal.client.picture import Picture
 from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.members import Role

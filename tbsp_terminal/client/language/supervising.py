@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from tbsp_terminal.client.words import IncompleteError, Words
+from tbsp_terminal.client.language.words import IncompleteError, Words
 from tbsp_terminal.market import commands as c
 from tbsp_terminal.market.annex_n import Channel
 from tbsp_terminal.market.calendar import read_date, read_time

@@ -8,9 +8,9 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from tbsp_terminal.client import earlier_orders, supervising
-from tbsp_terminal.client.conditions import with_conditions
-from tbsp_terminal.client.words import Words
+from tbsp_terminal.client.language import earlier_orders, supervising
+from tbsp_terminal.client.language.conditions import with_conditions
+from tbsp_terminal.client.language.words import Words
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.calendar import read_date
 from tbsp_terminal.market.commands import Command, Order

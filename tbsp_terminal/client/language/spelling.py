@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from tbsp_terminal.client import conditions, supervising
+from tbsp_terminal.client.language import conditions, supervising
 from tbsp_terminal.market import commands
 from tbsp_terminal.market.commands import Command, Order
 from tbsp_terminal.market.records import BookName, Proposal, Side

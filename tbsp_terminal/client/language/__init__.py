@@ -1,0 +1,1 @@
+"""The dealing language: reading, writing and completing its lines."""

@@ -1,0 +1,1 @@
+"""The procedures that only the earlier editions have."""

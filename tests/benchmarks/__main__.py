@@ -1,6 +1,7 @@
 """`python -m tests.benchmarks [name…]` exits with 1 if a target is missed."""
 
 import argparse
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
@@ -24,12 +25,14 @@ def main() -> int:
     names = parser.parse_args().names or list(measures)
     if unknown := [name for name in names if name not in measures]:
         parser.error(f"{unknown[0]} is no benchmark: choose from {known}")
+    if len(names) > 1:  # each in a fresh process, or one's garbage would be the next one's cost
+        command = sys.executable, "-m", benchmarks.__name__
+        return max([subprocess.call((*command, name)) for name in names])
+    print(names[0], flush=True)
     missed = False
-    for name in names:
-        print(name, flush=True)
-        for figure in measures[name]():
-            print(f"  {figure}", flush=True)
-            missed |= figure.target is not None and not figure.is_met
+    for figure in measures[names[0]]():
+        print(f"  {figure}", flush=True)
+        missed |= figure.target is not None and not figure.is_met
     return int(missed)
 
 

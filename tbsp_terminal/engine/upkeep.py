@@ -12,7 +12,7 @@ from tbsp_terminal.market.errors import Rejection
 from tbsp_terminal.market.events import Accepted
 from tbsp_terminal.market.members import Member, Trader
 from tbsp_terminal.market.records import BookName, ProposalStatus
-from tbsp_terminal.market.repo import series_of
+from tbsp_terminal.market.repo import target_series
 from tbsp_terminal.market.rules import Right
 from tbsp_terminal.market.supervision import check_unrestricted
 from tbsp_terminal.market.text import quoted
@@ -107,13 +107,6 @@ class Upkeep:
         if target is not None and (order := self._holdings.find(trader, target)):
             orders = [order]
         elif target is not None:
-            try:
-                series = series_of(target, self._state.collateral(target))
-            except Rejection:
-                raise Rejection(
-                    "Art. 21.3",
-                    f"{quoted(target)} is neither a security nor a Proposal of yours:"
-                    " give one of these, or 'all'",
-                ) from None
+            series = target_series(target, self._state.collateral)
             orders = [order for order in orders if order.series == series]
         return [order for order in orders if order.status is status]

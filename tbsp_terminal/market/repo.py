@@ -1,7 +1,7 @@
 """Repo's terms, eligibility and arithmetic (Annex R). The engine and the ticket share them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -33,6 +33,18 @@ def baskets(rules: Rules) -> tuple[str, ...]:
 def series_of(code: str, listing: Listing | None) -> str:
     """With no listing, the code is a basket's."""
     return listing.security.series if listing else code.upper()
+
+
+def target_series(target: str, collateral: Callable[[str], Listing | None]) -> str:
+    """Of a suspension or a resumption whose target is no Proposal."""
+    try:
+        return series_of(target, collateral(target))
+    except Rejection:
+        raise Rejection(
+            "Art. 21.3",
+            f"{quoted(target)} is neither a security nor a Proposal of yours:"
+            " give one of these, or 'all'",
+        ) from None
 
 
 def terms_of(rules: Rules, day: date, period: Period) -> RepoTerms:

@@ -18,7 +18,7 @@ from tbsp_terminal.market.records import (
     RequestKind,
     Side,
 )
-from tbsp_terminal.market.repo import check_may_refuse, series_of
+from tbsp_terminal.market.repo import check_may_refuse, target_series
 from tbsp_terminal.market.rfq import check_has_price
 from tbsp_terminal.market.rules import HOLDING, Right
 from tbsp_terminal.market.striker import Striker
@@ -186,14 +186,7 @@ def _count(picture: Picture, target: str | None, status: ProposalStatus) -> str:
     elif own := picture.proposal(target):
         proposals = [own]
     else:
-        try:
-            series = series_of(target, picture.collateral(target))
-        except Rejection:
-            raise Rejection(
-                "Art. 21.3",
-                f"{quoted(target)} is neither a security nor a Proposal of yours:"
-                " give one of these, or 'all'",
-            ) from None
+        series = target_series(target, picture.collateral)
         proposals = picture.proposals_in(series, None)
     return counted(sum(each.status is status for each in proposals), "Proposal")
 

@@ -1,7 +1,6 @@
 """Positions and risk: by bond, bucket or currency, and what is due by settlement date."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -63,10 +62,11 @@ def _price(value: Decimal | None) -> str:
 
 
 # fmt: off
-_COLUMNS: Sequence[Column[Row]] = (
+_NAMES: Sequence[Column[Row]] = (
     Column("Position", lambda r: Span(r.name, "strong"), 8, 0, lambda r: r.name, True),
     Column("Ccy", lambda r: Span(r.currency, "dim"), 3, 3, lambda r: r.currency, True),
-    Column("Size", lambda r: signed_millions(r.nominal) or "0.0", 6, 0, lambda r: r.nominal),
+)
+_FIGURES: Sequence[Column[Row]] = (
     Column("Average", lambda r: _price(r.average), 7, 2, ruled=True),
     Column("Market", lambda r: _price(r.mark), 7, 4),
     Column("Realised", lambda r: _money(r.realised), 9, 1, lambda r: r.realised, ruled=True),
@@ -100,7 +100,7 @@ class PositionsPage(Page[Row]):
 
         if self._view == _VIEWS[-1]:
             return _DUE_COLUMNS
-        return [replace(each, cell=size) if each.title == "Size" else each for each in _COLUMNS]
+        return [*_NAMES, Column("Size", size, 6, 0, lambda r: r.nominal), *_FIGURES]
 
     def rows(self) -> Iterable[Row]:
         if self._view == _VIEWS[-1]:
